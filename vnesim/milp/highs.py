@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 from importlib import import_module
 from pathlib import Path
-from threading import Event, Thread
+from threading import Event, Thread, local
 from typing import Any
 
 import cffi
@@ -35,9 +35,17 @@ def _load() -> tuple[Any, Any, Any]:
 
 
 _backend, _ffi, _library = _load()
+_solving = local()  # on a thread that solves, `spent` lists the models to destroy once it has finished
 
 
 class _Solver(_backend.SolverHighs):  # type: ignore[name-defined]
+    def __del__(self) -> None:
+        """Destroying any model frees the calling thread's scheduler, and the collector can run inside a callback."""
+        if (spent := getattr(_solving, "spent", None)) is None:
+            super().__del__()
+        else:
+            spent.append(self._model)
+
     def get_status(self) -> mip.OptimizationStatus:
         """python-mip has no entry for an interrupted solve."""
         if self._lib.Highs_getModelStatus(self._model) != STATUS_INTERRUPTED:
@@ -77,11 +85,17 @@ class Solve:
             done.result()
 
     def _work(self, done: Future[None], seconds: float, node_limit: int | None) -> None:
+        spent = _solving.spent = list[Any]()
         try:
             self._optimize(seconds, node_limit)
-            done.set_result(None)
         except Exception as error:
             done.set_exception(error)
+        else:
+            done.set_result(None)
+        finally:
+            del _solving.spent
+            for model in spent:
+                _backend.highslib.Highs_destroy(model)
 
     def _optimize(self, seconds: float, node_limit: int | None) -> None:
         model, highs, api = self.model, self.model.solver._model, _backend.highslib
