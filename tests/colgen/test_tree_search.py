@@ -6,12 +6,13 @@ import pytest
 from tests.brute import embeddings, empty_problem, optimum, random_instance
 from vnesim.colgen.grain import cost_grain
 from vnesim.colgen.local_bound import local_bound
-from vnesim.colgen.screen import dearest_embedding, narrow_hosts, obstacle, screened
+from vnesim.colgen.screen import dearest_embedding, obstacle
 from vnesim.colgen.symmetry import twin_labels
 from vnesim.colgen.tree.ladder import Ladder
 from vnesim.colgen.tree.search import TreeSearch
 from vnesim.model.check import measure
 from vnesim.model.ledger import Ledger
+from vnesim.search.narrow import narrow_hosts, without_narrow_hosts
 from vnesim.search.tables import price_tables
 
 
@@ -48,7 +49,7 @@ def test_what_is_proved_without_search_holds_for_every_embedding():
             assert not narrow[np.arange(request.nodes), embedding.hosts].any(), seed
             assert below(least, float(cost)) and below(float(cost), most), seed
             assert not grain or float(cost) / grain == pytest.approx(round(float(cost) / grain), abs=1e-7), seed
-        reason = obstacle(screened(instance), request.node_ids)
+        reason = obstacle(without_narrow_hosts(instance), request.node_ids)
         assert not (reason and found), seed
         struck, refused = struck + narrow.sum(), refused + bool(reason)
     assert struck > 50 and refused > 5

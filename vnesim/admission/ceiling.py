@@ -139,7 +139,7 @@ class Ceiling(ABC):
 class AcceptanceCeiling(Ceiling):
     """Aims at the number of requests accepted: under load, the large and long-lived give way."""
 
-    _tuning = Tuning(node_load=0.85, link_load=0.7, feedback=0.0, elasticity=2.0, taken=(0.55, 0.55))
+    _tuning = Tuning(node_load=0.85, link_load=0.7, feedback=0.0, elasticity=4.0, taken=(0.6, 0.6))
 
     def _value(self, revenue: Amount, lifetime: Amount) -> Amount:
         return 0 * revenue + 1

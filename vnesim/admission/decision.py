@@ -1,9 +1,9 @@
 """The controller's checked verdict on one request."""
 
-import math
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from vnesim.model.amounts import finite_or_none
 from vnesim.model.answer import Answer
 from vnesim.model.check import Usage
 from vnesim.model.request import Request
@@ -34,15 +34,15 @@ class Decision:
             "reason": answer.reason,
             **where,
             "cost": self.usage.cost if self.usage else None,
-            "objective": _finite(answer.objective),
-            "lower_bound": _finite(answer.lower_bound),
+            "objective": finite_or_none(answer.objective),
+            "lower_bound": finite_or_none(answer.lower_bound),
             "seconds": self.seconds,
             "class": self.request.request_class or None,
             "revenue": self.request.revenue,
             "lifetime": self.request.lifetime,
             "pruned": answer.pruned,
-            "worth": _finite(answer.worth),
-            "price_ceiling": _finite(answer.price_ceiling),
+            "worth": finite_or_none(answer.worth),
+            "price_ceiling": finite_or_none(answer.price_ceiling),
             "rounds": answer.rounds,
             "phases": dict(answer.phases),
             "detail": answer.detail or None,
@@ -55,7 +55,3 @@ class Observer(Protocol):
     def decided(self, decision: Decision) -> None: ...
 
     def released(self, decision: Decision, time: float) -> None: ...
-
-
-def _finite(value: float | None) -> float | None:
-    return float(value) if value is not None and math.isfinite(value) else None

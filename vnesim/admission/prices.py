@@ -17,9 +17,13 @@ def scarcity_priced(problem: Problem, steepness: float = STEEPNESS) -> Problem:
 
 
 def _markup(residual: Floats, capacity: Floats, steepness: float) -> Floats:
-    # Four squarings stand in for exp, whose last digit differs between processors, and a seed must repeat.
     used = 1 - np.divide(residual, capacity, out=np.ones_like(residual), where=capacity > 0)
-    markup = 1 + steepness * used / 16
+    return about_exp(steepness * used)
+
+
+def about_exp(exponent: Floats) -> Floats:
+    """Four squarings stand in for exp, whose last digit differs between processors, and a seed must repeat."""
+    power = 1 + exponent / 16
     for _ in range(4):
-        markup *= markup
-    return markup
+        power *= power
+    return power

@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from vnesim.cli.output import note
 from vnesim.model.errors import InputError, PolicyError
 
 COMMANDS = {
@@ -52,10 +53,10 @@ def main() -> None:
     try:
         app(prog_name="vnesim")
     except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
+        note(f"error: {error}")
         sys.exit(2)
     except (PolicyError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
+        note(f"error: {error}")
         sys.exit(1)
     finally:
         gc.freeze()

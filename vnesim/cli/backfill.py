@@ -9,6 +9,7 @@ import typer
 from vnesim.cli.options import ForceFlag
 from vnesim.cli.output import JsonFlag, print_json, stdout
 from vnesim.cli.replaying import RunDirArgument, output_path, replay_progress
+from vnesim.formats.whole_file import write_whole
 from vnesim.model.errors import InputError, shown
 
 GRAFANA = "http://127.0.0.1:3000/d/vnesim-operations"
@@ -49,7 +50,7 @@ def command(
     with replay_progress() as counter:
         run = RunFolder(folder)
         schedule = Schedule.of(run, unit, ending)
-        path.write_bytes(backfill(run, schedule, instance, counter(run.count)))
+        write_whole(path, backfill(run, schedule, instance, counter(run.count)))
     window = "1m" if schedule.end - schedule.start < 1800 else "5m" if schedule.end - schedule.start < 14_400 else "15m"
     query = {"from": schedule.start * 1000, "to": schedule.end * 1000, "var-instance": instance, "var-window": window}
     link = f"{GRAFANA}?{urlencode(query)}"

@@ -82,10 +82,10 @@ def command(
 
 
 def _rows(result: "Bound") -> Iterator[tuple[str, str]]:
-    from vnesim.monitor.wording import amount, printable
+    from vnesim.model.wording import amount
 
     facts = result.to_dict()
-    yield "status", printable(": ".join(filter(None, [result.status, result.detail])))
+    yield "status", ": ".join(filter(None, [result.status, result.detail]))
     for key in ("lower_bound", "master_value"):
         if facts[key] is not None:
             yield key.replace("_", " "), amount(facts[key])

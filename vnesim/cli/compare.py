@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from vnesim.cli.cluster_flags import SchedulerOption, WorkersOption
+from vnesim.cli.live_flags import Hold, MetricsPort, keep_serving, require_valid_times
 from vnesim.cli.options import (
     ForceFlag,
     LimitOption,
@@ -22,7 +23,6 @@ from vnesim.cli.options import (
 )
 from vnesim.cli.output import JsonFlag, note, print_json
 from vnesim.cli.rule_flags import rule_flags
-from vnesim.cli.run import INTERRUPTED, Hold, MetricsPort, _check_times, _hold
 from vnesim.model.errors import InputError, shown
 
 if TYPE_CHECKING:
@@ -88,7 +88,7 @@ def command(
     from vnesim.simulation.run_writer import new_folder
 
     require_valid_cluster(workers, scheduler)
-    _check_times(None, hold, metrics_port is not None)
+    require_valid_times(None, hold, metrics_port is not None)
     rules = {"substrate_rules": substrate_rules, "request_rules": request_rules}
     plan = make_plan(
         partial(load_scenario, scenario, substrate=substrate, trace=trace, **rules),
@@ -116,7 +116,7 @@ def command(
         page = "" if as_json else f"\nsee it as a page: vnesim report {shlex.quote(str(folder))}"
         note(f"tables and figures are in {folder}{page}")
         if monitoring is not None:
-            _hold(monitoring, hold)
+            keep_serving(monitoring, hold)
     if comparison.failures:
         note(f"error: {len(comparison.failures):,} of the runs failed; {resuming(folder)}")
         raise typer.Exit(1)
@@ -131,7 +131,7 @@ def _carry_out(
     monitoring: "Monitoring | None",
 ) -> "Comparison":
     from vnesim.cli.compare_display import announce
-    from vnesim.cli.job_progress import JobProgress, resuming
+    from vnesim.cli.job_progress import JobProgress, resumable
     from vnesim.experiments.compare import carry_out
     from vnesim.experiments.tasks import Task
     from vnesim.monitor import relay
@@ -142,14 +142,8 @@ def _carry_out(
             monitoring.metrics.put(task.key, relay.decoded(news["reading"]))
 
     announce(plan)
-    try:
-        with JobProgress(plan.tasks.values()) as progress:
-            return carry_out(plan, folder, workers, scheduler, force, progress.settle, on_news)
-    except KeyboardInterrupt:
-        note(f"interrupted; {resuming(folder)}")
-        raise typer.Exit(INTERRUPTED) from None
-    except (ConnectionError, ChildProcessError) as error:
-        raise OSError(f"{error}; {resuming(folder)}") from None
+    with resumable(folder), JobProgress(plan.tasks.values()) as progress:
+        return carry_out(plan, folder, workers, scheduler, force, progress.settle, on_news)
 
 
 def _sweep(settings: list[str]) -> dict[str, list[Any]]:

@@ -7,7 +7,7 @@ from vnesim.cli.output import note, print_table, stdout
 from vnesim.experiments.comparison import points_of
 from vnesim.experiments.comparison_figures import CEILING
 from vnesim.experiments.plan import Plan
-from vnesim.formats.draft import counted
+from vnesim.model.wording import counted
 
 Figures = Mapping[str, Any]
 

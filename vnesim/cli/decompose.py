@@ -30,7 +30,6 @@ def command(
     from vnesim.decompose.strategies import decompose
     from vnesim.formats.figures import check_picture_path
     from vnesim.formats.reading import load_request
-    from vnesim.monitor.wording import printable
 
     if draw:
         check_picture_path(draw)
@@ -42,8 +41,8 @@ def command(
     if as_json:
         print_json(written)
     else:
-        stdout.print(printable(f"{heading}: {summary}"))
-        print_table([(label, printable(text)) for label, text in _rows(written)])
+        stdout.print(f"{heading}: {summary}")
+        print_table(_rows(written))
     if draw:
         from vnesim.monitor.cover_picture import draw_cover
 

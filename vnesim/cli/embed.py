@@ -71,20 +71,19 @@ def command(
 
 
 def _print_embedding(facts: dict[str, Any]) -> None:
-    from vnesim.monitor.wording import printable
 
     hosts = [(node, str(host)) for node, host in facts["placement"].items()]
     paths = [(f"{each['source']}–{each['target']}", " → ".join(map(str, each["path"]))) for each in facts["paths"]]
     for heading, rows in ((("node", "host"), hosts), (("link", "path"), paths)):
         if rows:
-            print_table([heading, *([printable(cell) for cell in row] for row in rows)])
+            print_table([heading, *rows])
             stdout.print()
 
 
 def _verdict(facts: dict[str, Any], detail: str | None) -> Iterator[tuple[str, str]]:
-    from vnesim.monitor.wording import amount, printable
+    from vnesim.model.wording import amount
 
-    yield "status", printable(": ".join(filter(None, [facts["status"], detail])))
+    yield "status", ": ".join(filter(None, [facts["status"], detail]))
     for key in ("cost", "lower_bound"):
         if facts[key] is not None:
             yield key.replace("_", " "), amount(facts[key])

@@ -47,19 +47,18 @@ def _print(explanation: "Explanation") -> None:
     from rich.table import Table
 
     from vnesim.monitor.explanation import placement_rows, route_rows
-    from vnesim.monitor.wording import printable
 
     def table(header: list[str], rows: list[list[str]]) -> None:
         shown = Table(box=None, pad_edge=False, show_header=any(header))
         for position, name in enumerate(header):
             shown.add_column(name, justify="right" if position > 1 else "left", overflow="fold")
         for row in rows:
-            shown.add_row(*map(printable, row))
+            shown.add_row(*row)
         stdout.print(shown, width=width)
 
     width = min(stdout.width, TEXT_WIDTH)
-    stdout.print(printable(explanation.headline), style="bold", width=width)
-    stdout.print(printable(" ".join(explanation.sentences)), width=width)
+    stdout.print(explanation.headline, style="bold", width=width)
+    stdout.print(" ".join(explanation.sentences), width=width)
     decision, ledger = explanation.decision, explanation.ledger
     if decision.accepted:
         stdout.print()
@@ -68,7 +67,7 @@ def _print(explanation: "Explanation") -> None:
         stdout.print()
         table(["link", "path", "takes", "was free"], route_rows(decision, ledger))
     if explanation.lead:
-        stdout.print(f"\n{printable(explanation.lead)}", width=width)
+        stdout.print(f"\n{explanation.lead}", width=width)
     if explanation.shortages:
         table(["", ""], [["-", shortage.text] for shortage in explanation.shortages])
 

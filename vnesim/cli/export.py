@@ -1,17 +1,16 @@
 """vnesim export"""
 
-import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, TextIO
+from typing import Annotated
 
 import typer
 
 from vnesim.cli.options import ForceFlag
 from vnesim.cli.output import JsonFlag, note, print_json, stdout
+from vnesim.formats.whole_file import replacing
 from vnesim.model.errors import InputError
+from vnesim.model.wording import counted
 
 SQLITE_FILES = ("", "-wal", "-shm", "-lock")
 
@@ -31,15 +30,15 @@ def command(
         exported = export(state, sys.stdout)
     else:
         _require_free(out, state, force)
-        with _whole(out) as file:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(out) as draft, draft.open("w", encoding="utf-8") as file:
             exported = export(state, file)
     for assumption in exported.assumptions:
         note(f"assumed: {assumption}")
     if out and as_json:
         print_json({"trace": str(out), **exported._asdict()})
     elif out:
-        noun = "request" if exported.requests == 1 else "requests"
-        stdout.print(f"{exported.requests:,} {noun} written to {out}", soft_wrap=True)
+        stdout.print(f"{counted(exported.requests, 'request')} written to {out}", soft_wrap=True)
 
 
 def _require_free(out: Path, state: Path, force: bool) -> None:
@@ -49,16 +48,3 @@ def _require_free(out: Path, state: Path, force: bool) -> None:
         raise InputError(f"{out}: is not a file; name one, such as history.json")
     if out.exists() and not force:
         raise InputError(f"{out}: exists; pass --force to replace it")
-
-
-@contextmanager
-def _whole(path: Path) -> Iterator[TextIO]:
-    """A file that takes the place of `path` only once all of it is written."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        with draft.open("w", encoding="utf-8") as file:
-            yield file
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

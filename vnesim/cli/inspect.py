@@ -29,7 +29,7 @@ def command(
     if as_json:
         print_json(facts)
     else:
-        print_table([(_printable(key), _printable(text)) for key, text in _rows(facts)])
+        print_table(_rows(facts))
 
 
 def _rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
@@ -49,7 +49,3 @@ def _rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
 
 def _figure(value: float) -> str:
     return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
-
-
-def _printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text)

@@ -1,15 +1,17 @@
 """The progress of a job of many runs, and how to resume it."""
 
 import shlex
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from time import monotonic
 
+import typer
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
-from vnesim.cli.output import note, stderr
+from vnesim.cli.output import INTERRUPTED, note, stderr
 from vnesim.experiments.tasks import Outcome, Task
-from vnesim.formats.draft import counted
+from vnesim.model.wording import counted
 
 LINE_EVERY_SECONDS = 30.0
 FAILURES_SHOWN = 10
@@ -62,3 +64,15 @@ class JobProgress:
 
 def resuming(folder: Path) -> str:
     return f"the same command with --out {shlex.quote(str(folder))} runs only what is missing"
+
+
+@contextmanager
+def resumable(folder: Path) -> Iterator[None]:
+    """Say how to go on, if the job is interrupted or its cluster is lost."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        note(f"interrupted; {resuming(folder)}")
+        raise typer.Exit(INTERRUPTED) from None
+    except (ConnectionError, ChildProcessError) as error:
+        raise OSError(f"{error}; {resuming(folder)}") from None

@@ -50,10 +50,9 @@ GapOption = Annotated[
 
 def told(loaded: "Loaded[Graph]", source: str) -> "Graph":
     """The graph, once what was assumed about it has been said."""
-    from vnesim.monitor.wording import printable
 
     for assumption in loaded.assumptions:
-        note(printable(f"{source}: assumed: {assumption}"))
+        note(f"{source}: assumed: {assumption}")
     return loaded.graph
 
 
@@ -97,7 +96,7 @@ def title(source: str, name: str) -> str:
 
 
 def cover_in_words(cover: "Cover") -> str:
-    from vnesim.monitor.wording import counted
+    from vnesim.model.wording import counted
 
     sizes = [len(part.nodes) for part in cover.parts]
     span = "" if min(sizes) == max(sizes) else f"{min(sizes)} to "
@@ -109,7 +108,7 @@ def cover_in_words(cover: "Cover") -> str:
 
 def standing(name: str, upper: float | None, lower: float | None) -> str:
     """A value, the bound below it and the gap between them, as far as they are known."""
-    from vnesim.monitor.wording import amount
+    from vnesim.model.wording import amount
 
     words = [f"{label} {'-' if value is None else amount(value)}" for label, value in ((name, upper), ("bound", lower))]
     if upper and lower is not None:

@@ -8,6 +8,7 @@ import typer
 from vnesim.cli.options import ForceFlag
 from vnesim.cli.output import JsonFlag, print_json, stdout
 from vnesim.cli.replaying import output_path, replay_progress
+from vnesim.formats.whole_file import write_whole
 
 
 def command(
@@ -26,7 +27,9 @@ def command(
 
     path = output_path(out, folder / "report.html", force)
     with replay_progress() as counter:
-        size = path.write_bytes(report(folder, counter))
+        page = report(folder, counter)
+    write_whole(path, page)
+    size = len(page)
     if as_json:
         print_json({"report": str(path), "bytes": size})
     else:

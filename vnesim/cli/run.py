@@ -3,12 +3,21 @@
 import shlex
 import sys
 from contextlib import ExitStack, redirect_stdout
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
+from vnesim.cli.live_flags import (
+    DashboardFlag,
+    DashboardPort,
+    Hold,
+    MetricsPort,
+    Realtime,
+    Target,
+    keep_serving,
+    require_valid_times,
+)
 from vnesim.cli.options import (
     ForceFlag,
     LimitOption,
@@ -22,24 +31,13 @@ from vnesim.cli.options import (
     TraceOption,
     pairs,
 )
-from vnesim.cli.output import JsonFlag, note, print_json
+from vnesim.cli.output import INTERRUPTED, JsonFlag, note, print_json
 from vnesim.cli.rule_flags import rule_flags
 from vnesim.model.errors import InputError, PolicyError
 
 if TYPE_CHECKING:
     from vnesim.monitor.monitoring import Monitoring
     from vnesim.simulation.run import Run
-
-INTERRUPTED = 130
-_live = partial(typer.Option, rich_help_panel="Live")
-MetricsPort = Annotated[int | None, _live(metavar="N", min=0, max=65535, help="Serve Prometheus metrics on this port.")]
-DashboardFlag = Annotated[bool, _live("--dashboard", help="Serve a live dashboard, until Ctrl-C.")]
-DashboardPort = Annotated[int | None, _live(metavar="N", min=0, max=65535, help="Serve the dashboard on this port.")]
-Hold = Annotated[
-    float | None, _live(metavar="SECONDS", help="Keep the ports open this long after the run; inf is until Ctrl-C.")
-]
-Realtime = Annotated[float | None, _live(metavar="FACTOR", help="Play this many simulated time units a second.")]
-Target = Annotated[str | None, _live(metavar="URL", help="Send the requests to a running `vnesim serve`.")]
 
 
 @rule_flags
@@ -73,7 +71,7 @@ def command(
     from vnesim.simulation.run_writer import new_folder, require_free
 
     serving = dashboard or metrics_port is not None or dashboard_port is not None
-    _check_times(realtime, hold, serving)
+    require_valid_times(realtime, hold, serving)
     with ExitStack() as stack:
         monitoring = None
         if serving:
@@ -112,18 +110,9 @@ def command(
             _play(run, folder, force, realtime, monitoring)
         _report(run, folder, as_json)
         if monitoring is not None and run.status == "finished":
-            _hold(monitoring, hold)
+            keep_serving(monitoring, hold)
     if run.status == "interrupted":
         raise typer.Exit(INTERRUPTED)
-
-
-def _check_times(realtime: float | None, hold: float | None, serving: bool) -> None:
-    if realtime is not None and not 1e-6 <= realtime <= 1e15:
-        raise InputError(f"--realtime: expected a factor from 1e-6 to 1e15, got {realtime:g}")
-    if hold is not None and not hold >= 0:
-        raise InputError(f"--hold: expected seconds from 0 up, got {hold:g}")
-    if hold is not None and not serving:
-        raise InputError("--hold: there is nothing to keep open without --metrics-port or --dashboard")
 
 
 def _play(run: "Run", folder: Path, force: bool, realtime: float | None, monitoring: "Monitoring | None") -> None:
@@ -170,12 +159,3 @@ def _report(run: "Run", folder: Path, as_json: bool) -> None:
         print_summary(run.summary())
     sys.stdout.flush()
     note(f"written to {folder}" + ("" if as_json else f"\nsee it as a page: vnesim report {shlex.quote(str(folder))}"))
-
-
-def _hold(monitoring: "Monitoring", seconds: float | None) -> None:
-    if seconds is None and monitoring.dashboard_url is None:
-        return
-    for_good = seconds is None or seconds > 1e9
-    if seconds != 0:
-        note("still serving; Ctrl-C ends it" if for_good else f"still serving for {seconds:g} s")
-    monitoring.hold(None if for_good else seconds)

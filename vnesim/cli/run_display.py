@@ -6,7 +6,7 @@ from time import monotonic
 from typing import Any
 
 from vnesim.cli.output import note, print_table, stderr, stdout
-from vnesim.formats.draft import counted
+from vnesim.model.wording import counted
 from vnesim.simulation.run import OnRecord, Run
 
 Figures = Mapping[str, Any]

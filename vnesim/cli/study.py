@@ -10,7 +10,6 @@ from vnesim.cli.one_request import GapOption
 from vnesim.cli.options import ForceFlag, OutOption, SeedOption
 from vnesim.cli.output import JsonFlag, note, print_json
 from vnesim.cli.rule_flags import rule_flags
-from vnesim.cli.run import INTERRUPTED
 
 GRAPHS = "A folder of {0}, or one. Repeatable. By default the paper's six, from topohub."
 
@@ -64,7 +63,7 @@ def command(
     request_rules: Any,
 ) -> None:
     """Bound every request on every substrate with every decomposition: the paper's Table 2."""
-    from vnesim.cli.job_progress import JobProgress, resuming
+    from vnesim.cli.job_progress import JobProgress, resumable, resuming
     from vnesim.cli.study_display import print_study
     from vnesim.experiments.runner import require_valid_cluster, run_tasks
     from vnesim.experiments.study_files import write_study
@@ -72,7 +71,7 @@ def command(
     from vnesim.experiments.study_rows import choose_rows
     from vnesim.experiments.study_table import study_table
     from vnesim.experiments.study_tasks import Limits, study_tasks, warm_up
-    from vnesim.monitor.wording import counted, printable
+    from vnesim.model.wording import counted
     from vnesim.simulation.run_writer import new_folder
 
     require_valid_cluster(workers, scheduler)
@@ -83,16 +82,10 @@ def command(
     sizes = (len(networks.requests), "request"), (len(networks.substrates), "substrate"), (len(chosen), "row")
     note(f"{' × '.join(counted(*size) for size in sizes)}, into {folder}")
     for line in networks.notes:
-        note(printable(f"note: {line}"))
-    try:
-        with JobProgress(tasks) as progress:
-            where: dict[str, Any] = {"workers": workers, "scheduler": scheduler, "force": force}
-            outcomes = run_tasks(tasks, folder, **where, warm_up=warm_up, on_outcome=progress.settle)
-    except KeyboardInterrupt:
-        note(f"interrupted; {resuming(folder)}")
-        raise typer.Exit(INTERRUPTED) from None
-    except (ConnectionError, ChildProcessError) as error:
-        raise OSError(f"{error}; {resuming(folder)}") from None
+        note(f"note: {line}")
+    with resumable(folder), JobProgress(tasks) as progress:
+        where: dict[str, Any] = {"workers": workers, "scheduler": scheduler, "force": force}
+        outcomes = run_tasks(tasks, folder, **where, warm_up=warm_up, on_outcome=progress.settle)
     study = study_table(chosen, dict(zip(runs, outcomes, strict=True)), limits, networks.notes)
     write_study(folder, study)
     (print_json if as_json else print_study)(study)
@@ -100,7 +93,7 @@ def command(
     note(f"tables and figures are in {folder}")
     if failures := study["failures"]:
         first = "{job}, {request} on {substrate}: {error}".format_map(failures[0])
-        note(printable(f"error: {len(failures):,} of the runs failed, first {first}; {resuming(folder)}"))
+        note(f"error: {len(failures):,} of the runs failed, first {first}; {resuming(folder)}")
         raise typer.Exit(1)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from vnesim.cli.output import print_table, stdout
 from vnesim.experiments.study_rows import FIGURES
-from vnesim.monitor.wording import amount, counted, listed, printable
+from vnesim.model.wording import amount, counted, listed
 
 Facts = dict[str, Any]
 
@@ -23,7 +23,7 @@ def print_study(study: Facts) -> None:
         print_table(([line[column] for column in columns] for line in lines), [HEADER[column] for column in columns])
         stdout.print()
     for sentence in _footnotes(study):
-        stdout.print(printable(sentence))
+        stdout.print(sentence)
 
 
 def _fitting(lines: Sequence[Sequence[str]], width: int) -> list[list[int]]:

@@ -10,12 +10,13 @@ from typing import Any, NamedTuple
 from vnesim.colgen.generation import Generation, PricerKind
 from vnesim.colgen.limits import Limits
 from vnesim.colgen.posing import MAX_TABLE_HOSTS, posed, seconds_allowed
-from vnesim.colgen.screen import obstacle, screened
+from vnesim.colgen.screen import obstacle
 from vnesim.colgen.warm_up import warm_generation
 from vnesim.decompose.cover import Cover
 from vnesim.decompose.strategies import decompose
 from vnesim.model.errors import InputError, shown, unknown
 from vnesim.model.instance import Instance
+from vnesim.search.narrow import without_narrow_hosts
 
 PRICERS: dict[str, PricerKind] = {"auto": "auto", "mip": "mip"}
 MAX_MASTER_SIZE = 2_000_000  # rows and flow variables
@@ -70,7 +71,7 @@ def bound(
     _require_within_limits(problem._instance, cover)
     warm_up(pricer)
     start = perf_counter()
-    if reason := obstacle(screened(problem._instance), problem.request.node_ids):
+    if reason := obstacle(without_narrow_hosts(problem._instance), problem.request.node_ids):
         return Bound("infeasible", None, None, 0, 0, perf_counter() - start, reason, (), cover)
     # A cover of single nodes has all its columns from the start, so there is no time to save by stopping short.
     allowed_gap = float(gap) if any(part.links for part in cover.parts) else 0.0

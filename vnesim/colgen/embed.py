@@ -13,8 +13,9 @@ from vnesim.colgen.limits import Limits
 from vnesim.colgen.offline.prover import prove
 from vnesim.colgen.offline.standing import Standing
 from vnesim.colgen.posing import posed, seconds_allowed
-from vnesim.colgen.screen import NO_ROUTING, obstacle, screened
+from vnesim.colgen.screen import NO_ROUTING, obstacle
 from vnesim.colgen.warm_up import warm_generation
+from vnesim.model.amounts import finite_or_none
 from vnesim.model.answer import Answer
 from vnesim.model.check import measure
 from vnesim.model.embedding import Embedding
@@ -24,6 +25,7 @@ from vnesim.model.problem import Problem
 from vnesim.model.request import Request
 from vnesim.model.substrate import Substrate
 from vnesim.search import heuristic
+from vnesim.search.narrow import without_narrow_hosts
 
 # Each method's seconds, if no limit is given.
 METHODS = {"cg": 5.0, "search": 2.0, "mip": math.inf, "exact": math.inf}
@@ -75,7 +77,7 @@ def embed(
 
     def report(answer: Answer) -> None:
         if progress is not None:
-            progress(perf_counter() - start, _finite(answer.objective), _finite(answer.lower_bound))
+            progress(perf_counter() - start, finite_or_none(answer.objective), finite_or_none(answer.lower_bound))
 
     limits = Limits(start + seconds)
     answer = _by_mip(problem, limits, report) if method == "mip" else _race(problem, method, limits, int(seed), report)
@@ -87,9 +89,9 @@ def warm_up(method: str = "cg") -> None:
     if method == "mip":
         import vnesim.milp.flow  # noqa: F401
 
-        return
-    heuristic.warm_up()
-    if method != "search":
+    elif method == "search":
+        heuristic.warm_up()
+    else:
         warm_generation()
 
 
@@ -105,7 +107,7 @@ def _by_mip(problem: Problem, limits: Limits, report: Callable[[Answer], None]) 
 
 def _race(problem: Problem, method: str, limits: Limits, seed: int, report: Callable[[Answer], None]) -> Answer:
     bounded = method != "search"
-    instance = screened(problem._instance) if bounded else problem._instance
+    instance = without_narrow_hosts(problem._instance)
     if reason := obstacle(instance, problem.request.node_ids):
         return Answer(lower_bound=math.inf, detail=reason)
     standing, detail = Standing(instance, limits, seed), ""
@@ -153,13 +155,9 @@ def _checked(problem: Problem, answer: Answer, seconds: float) -> Embedded:
     detail = answer.detail or "the time limit was reached"
     if answer.embedding is None or answer.objective is None:
         status = "infeasible" if bound == math.inf else "unknown"
-        return Embedded(status, None, None, _finite(bound), None, seconds, detail, *graphs)
+        return Embedded(status, None, None, finite_or_none(bound), None, seconds, detail, *graphs)
     usage = measure(*graphs, answer.embedding)
     Ledger(problem.substrate).require_room(usage)
     if bound is not None and bound >= answer.objective:
         return Embedded("optimal", answer.embedding, usage.cost, usage.cost, 0.0, seconds, "", *graphs)
     return Embedded("feasible", answer.embedding, usage.cost, bound, answer.gap, seconds, detail, *graphs)
-
-
-def _finite(value: float | None) -> float | None:
-    return value if value is not None and math.isfinite(value) else None

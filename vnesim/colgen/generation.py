@@ -136,10 +136,8 @@ class Generation:
         doubts = centre.best[doubtful] - centre.least[doubtful]
         until, slack = self._pricing_work + work, 0.95 * slack if math.isfinite(slack) else 0.0
         for done, at in enumerate(np.argsort(doubts, kind="stable").tolist()):
-            share, left = (
-                max(slack, 0.0) / (len(doubts) - done),
-                max(until - self._pricing_work, 1) / (len(doubts) - done),
-            )
+            parts_left = len(doubts) - done
+            share, left = max(slack, 0.0) / parts_left, max(until - self._pricing_work, 1) / parts_left
             if doubts[at] > share:
                 self._price(centre, doubtful.item(at), left, share, left * work_left / work)
             else:

@@ -18,7 +18,7 @@ from vnesim.colgen.generation import Generation
 from vnesim.colgen.guide import guided_embeddings, promising_hosts
 from vnesim.colgen.limits import Limits
 from vnesim.colgen.local_bound import local_bound
-from vnesim.colgen.screen import NO_ROUTING, obstacle, screened
+from vnesim.colgen.screen import NO_ROUTING, obstacle
 from vnesim.colgen.tree.ladder import Ladder
 from vnesim.colgen.tree.search import TreeSearch
 from vnesim.decompose.adaptive import MAX_WHOLE, adaptive_cover, part_count
@@ -27,6 +27,7 @@ from vnesim.model.embedding import Embedding
 from vnesim.model.instance import Instance
 from vnesim.model.problem import Problem
 from vnesim.search import heuristic
+from vnesim.search.narrow import without_narrow_hosts
 from vnesim.search.region import is_large
 from vnesim.search.tables import Tables, price_tables
 
@@ -77,7 +78,7 @@ class _Decision:
             self._search()
             return self._verdict()
         with self._phase("bound"):
-            self.instance = screened(self.instance)
+            self.instance = without_narrow_hosts(self.instance)
             self.proof = obstacle(self.instance, self.request.node_ids)
             self.bound = math.inf if self.proof else -math.inf
             if self.settings.prune and self.worth < math.inf and not self.proof:
@@ -136,12 +137,8 @@ class _Decision:
     def _search(self) -> None:
         with self._phase("search"):
             effort = SMALL_EFFORT if self.small else LARGE_EFFORT
-            if (
-                self.request.nodes <= TINY
-                and self.fits_pricer
-                and self.settings.guide
-                and self.settings.cover != "none"
-            ):
+            tree_follows = self.fits_pricer and self.settings.guide and self.settings.cover != "none"
+            if self.request.nodes <= TINY and tree_follows:
                 effort = TINY_EFFORT
             effort *= self.settings.effort
             tables, seed, deadline = self.tables if self.has_tables else None, self.settings.seed, self.limits.deadline

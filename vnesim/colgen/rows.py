@@ -13,7 +13,7 @@ from scipy import sparse
 
 from vnesim.colgen.columns import Columns
 from vnesim.decompose.cover import Cover
-from vnesim.model.arrays import Flags, Floats
+from vnesim.model.arrays import Flags, Floats, mean_or_zero
 from vnesim.model.instance import Instance
 
 # Capacities reach the LP as floats. This much more room keeps rounding on the valid side.
@@ -29,7 +29,7 @@ class Rows:
         self.hosts = len(network.node_free)
         self.parts = [instance.part(*part) for part in cover.parts]
         self.unit = _typical_cost(instance)
-        self._load_unit = _mean(demand.link_demand) or 1.0
+        self._load_unit = mean_or_zero(demand.link_demand) or 1.0
         # For each node, its positions in the list of all parts' nodes.
         self._copies: dict[int, list[int]] = defaultdict(list)
         self._members = members = [node for part in cover.parts for node in part.nodes]
@@ -117,7 +117,7 @@ class Rows:
             self._add_block(1.0, False, dict.fromkeys(self._copies, 1.0))
             return
         for sizes, free in zip(demand.node_size.T.astype(float), network.node_free.T, strict=True):
-            mean = _mean(sizes) or 1.0
+            mean = mean_or_zero(sizes) or 1.0
             self._add_block(np.clip(free * ROOM, 0.0, 2 * sizes.sum()) / mean, False, dict(enumerate(sizes / mean)))
 
     def _add_overlap_blocks(self) -> None:
@@ -161,9 +161,5 @@ class Rows:
 
 def _typical_cost(instance: Instance) -> float:
     network, demand = instance
-    hop = _mean(demand.link_demand) * _mean(network.link_price)
-    return hop or _mean(demand.host_cost[np.isfinite(demand.host_cost)]) or 1.0
-
-
-def _mean(values: Floats) -> float:
-    return float(values.sum()) / max(len(values), 1)
+    hop = mean_or_zero(demand.link_demand) * mean_or_zero(network.link_price)
+    return hop or mean_or_zero(demand.host_cost[np.isfinite(demand.host_cost)]) or 1.0

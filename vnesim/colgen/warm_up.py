@@ -7,7 +7,6 @@ import numpy as np
 from vnesim.colgen.generation import Generation
 from vnesim.colgen.limits import Limits
 from vnesim.colgen.pricers.star_flow import star_flow
-from vnesim.colgen.screen import screened
 from vnesim.colgen.tree.ladder import Ladder
 from vnesim.colgen.tree.search import TreeSearch
 from vnesim.decompose.cover import Cover, Part
@@ -17,17 +16,10 @@ from vnesim.search.tables import price_tables
 
 
 @cache
-def warm_tree_search() -> None:
-    instance = screened(sample_instance())
-    timed = instance._replace(demand=instance.demand._replace(max_latency=np.ones(3)))
-    Ladder(TreeSearch(instance), instance, price_tables(timed), np.inf, 0.0)
-
-
-@cache
 def warm_generation() -> None:
     heuristic.warm_up()
-    warm_tree_search()
     instance = sample_instance()
+    Ladder(TreeSearch(instance), instance, price_tables(instance), np.inf)
     for parts in (Part((0, 1, 2), (0, 1)), Part((0, 2), (2,))), (Part((0, 1, 2), (0, 1, 2)), Part((0,), ())):
         Generation(instance, Cover(parts, 3), Limits(), 0.0, "tree").step()
     star_flow(instance.part((0, 1, 2), (0, 1)), 1, 0)

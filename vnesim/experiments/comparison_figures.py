@@ -12,6 +12,7 @@ import numpy as np
 from vnesim.experiments.comparison import points_of
 from vnesim.formats.figures import INK, PALETTE, picture
 from vnesim.model.arrays import Floats
+from vnesim.model.wording import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -190,5 +191,5 @@ def _numbers(cell: Mapping[str, Any] | None) -> Floats:
 
 def _short(text: str, width: int) -> str:
     """On at most two lines."""
-    lines = textwrap.wrap("".join(letter if letter.isprintable() else " " for letter in text), width)
+    lines = textwrap.wrap(printable(text), width)
     return "\n".join(lines[:2]) + ("…" if len(lines) > 2 else "")

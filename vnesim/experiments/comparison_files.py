@@ -8,8 +8,8 @@ from typing import Any
 from vnesim.experiments.comparison import FILE, points_of
 from vnesim.experiments.comparison_figures import CEILING, draw_figures
 from vnesim.experiments.intervals import flattened
-from vnesim.experiments.tasks import write_whole
 from vnesim.formats.spreadsheet import write_csv
+from vnesim.formats.whole_file import write_whole
 
 INTERVAL = ("mean", "low", "high")
 

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from vnesim.experiments.study_rows import FIGURES
 from vnesim.experiments.study_table import Facts
-from vnesim.experiments.tasks import write_whole
-from vnesim.formats.draft import counted
 from vnesim.formats.figures import INK, MUTED, PALETTE, SUFFIXES, picture
 from vnesim.formats.spreadsheet import write_csv
+from vnesim.formats.whole_file import write_whole
+from vnesim.model.wording import counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,6 +8,7 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
+from vnesim.formats.whole_file import write_whole
 from vnesim.model.errors import InputError
 
 VERSION = 1
@@ -75,13 +76,6 @@ class ResultStore:
     def save(self, task: Task, result: dict[str, Any]) -> None:
         stored = {"version": VERSION, "label": task.label, "identity": task.identity, "result": result}
         write_whole(self.folder / f"{task.key}.json", json.dumps(stored, allow_nan=False))
-
-
-def write_whole(path: Path, text: str) -> None:
-    """Write a file so that it is never seen half written."""
-    partial = path.with_name(f".{path.name}.partial")
-    partial.write_text(text, encoding="utf-8", newline="")
-    partial.replace(path)
 
 
 @cache

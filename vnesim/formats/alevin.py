@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from vnesim.formats.draft import Draft, Item, Workload
+from vnesim.formats.draft import Draft, Item, TraceDraft
 from vnesim.formats.numerals import parse_id
 from vnesim.formats.xml_tree import Element
 from vnesim.model.errors import shown, unknown
@@ -17,7 +17,7 @@ AMOUNTS = {
 IDS = {"IdResource": "Id", "IdDemand": "DemandedId"}
 
 
-def parse_alevin(root: Element) -> Workload:
+def parse_alevin(root: Element) -> TraceDraft:
     network = root.first("SubstrateNetwork")
     substrate = None if network is None else _network(network, "Substrate", "Resource")
     hosts: dict[str, list[Id]] = {}
@@ -28,7 +28,7 @@ def parse_alevin(root: Element) -> Workload:
     notes = ["the file has no times: its virtual networks arrive one a time unit, in order, and all stay"]
     if any(element.tag == "Mapping" for element in root.descendants()):
         notes.append("the mappings stored in the file are not used")
-    return Workload("alevin", substrate, _requests(networks, hosts), notes=notes if networks else [])
+    return TraceDraft("alevin", substrate, _requests(networks, hosts), notes=notes if networks else [])
 
 
 def _requests(networks: list[Element], hosts: Mapping[str, list[Id]]) -> Iterator[Draft]:

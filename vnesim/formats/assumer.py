@@ -8,12 +8,13 @@ import numpy as np
 
 from vnesim.formats.columns import Columns, require_resources
 from vnesim.formats.distributions import Distribution
-from vnesim.formats.draft import Draft, counted
+from vnesim.formats.draft import Draft
 from vnesim.formats.links import Links
 from vnesim.formats.rules import Attribute
 from vnesim.model.arrays import Floats
 from vnesim.model.errors import InputError, shown
 from vnesim.model.fields import DEFAULT_RESOURCE
+from vnesim.model.wording import counted
 
 AnyRule = Distribution | Attribute
 Merge = Callable[[Floats], Floats]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from vnesim.formats.draft import Draft, Workload
+from vnesim.formats.draft import Draft, TraceDraft
 from vnesim.formats.reading import request_of, substrate_of
 from vnesim.formats.roles import role_of
 from vnesim.formats.rules import RequestRules, SubstrateRules
@@ -29,10 +29,10 @@ class Contents:
 
 
 def contents_of(
-    parsed: Draft | Workload, substrate_rules: SubstrateRules, request_rules: RequestRules, seed: int
+    parsed: Draft | TraceDraft, substrate_rules: SubstrateRules, request_rules: RequestRules, seed: int
 ) -> Contents:
     """A graph is what the rules given are for, or else what it says it is. A bare topology is a substrate."""
-    if isinstance(parsed, Workload):
+    if isinstance(parsed, TraceDraft):
         trace = Trace(parsed, None, substrate_rules, request_rules, seed)
         return Contents(
             trace.format,

@@ -8,6 +8,7 @@ import numpy as np
 from vnesim.formats.contents import Contents
 from vnesim.model.amounts import plain
 from vnesim.model.arrays import Floats
+from vnesim.model.pieces import components
 from vnesim.model.request import Request
 from vnesim.model.substrate import Substrate
 
@@ -22,7 +23,7 @@ def describe(contents: Contents) -> dict[str, Any]:
         "name": graph and graph.name,
         "nodes": graph and graph.nodes,
         "links": graph and graph.links,
-        "components": graph and _components(graph),
+        "components": graph and len(components(graph.nodes, graph.link_ends.tolist())),
         "requests": contents.count,
         "ranges": {
             name: [plain(float(column.min())), plain(float(column.max()))]
@@ -43,18 +44,3 @@ def _columns(graph: Substrate | Request) -> dict[str, Floats]:
     columns = {f"{name} capacity": graph.node_capacity[:, at] for at, name in enumerate(graph.resources)}
     columns |= {"link capacity": graph.link_capacity, "node cost": graph.node_cost, "link cost": graph.link_cost}
     return columns | ({"latency": graph.link_latency} if graph.link_latency.any() else {})
-
-
-def _components(graph: Substrate | Request) -> int:
-    """By union-find: importing scipy for it would take longer than reading the file."""
-    parent = list(range(graph.nodes))
-
-    def root(node: int) -> int:
-        while parent[node] != node:
-            parent[node] = parent[parent[node]]
-            node = parent[node]
-        return node
-
-    for one, other in graph.link_ends.tolist():
-        parent[root(one)] = root(other)
-    return sum(node == above for node, above in enumerate(parent))

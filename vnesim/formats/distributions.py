@@ -20,15 +20,9 @@ def _lognormal(rng: np.random.Generator, size: int, mean: float, deviation: floa
     return rng.lognormal(math.log(mean) - variance / 2, math.sqrt(variance), size)
 
 
-def _clipped_normal_mean(mean: float, deviation: float) -> float:
-    z = mean / deviation if deviation else math.inf
-    return mean * (1 + math.erf(z / math.sqrt(2))) / 2 + deviation * math.exp(-z * z / 2) / math.sqrt(2 * math.pi)
-
-
 class Family(NamedTuple):
     parameters: tuple[str, ...]  # empty takes any number of them
     draw: Callable[..., Any]
-    mean: Callable[..., float] = lambda *values: sum(values) / len(values)
     holds: Callable[..., bool] = lambda *values: True
     condition: str = ""
 
@@ -48,14 +42,11 @@ FAMILIES = {
         condition="both are whole and low is at most high",
     ),
     "exponential": Family(("mean",), lambda rng, size, mean: rng.exponential(mean, size)),
-    "normal": Family(("mean", "deviation"), lambda rng, size, *values: rng.normal(*values, size), _clipped_normal_mean),
-    "lognormal": Family(
-        ("mean", "deviation"), _lognormal, lambda mean, _: mean, lambda mean, _: mean > 0, "the mean is positive"
-    ),
+    "normal": Family(("mean", "deviation"), lambda rng, size, *values: rng.normal(*values, size)),
+    "lognormal": Family(("mean", "deviation"), _lognormal, lambda mean, _: mean > 0, "the mean is positive"),
     "pareto": Family(
         ("mean", "shape"),
         lambda rng, size, mean, shape: (1 + rng.pareto(shape, size)) * mean * (shape - 1) / shape,
-        lambda mean, _: mean,
         lambda _, shape: shape > 1,
         "the shape is above 1",
     ),
@@ -90,13 +81,6 @@ class Distribution:
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
         drawn = np.asarray(FAMILIES[self.family].draw(rng, size, *self.values), dtype=float)
         return np.minimum(np.maximum(drawn, 0.0), MAX_AMOUNT)
-
-    def draw(self, rng: np.random.Generator) -> float:
-        return float(self.sample(rng, 1)[0])
-
-    @property
-    def mean(self) -> float:
-        return FAMILIES[self.family].mean(*self.values)
 
     def written(self) -> Any:
         """The notation for TOML and JSON."""

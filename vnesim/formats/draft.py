@@ -23,7 +23,7 @@ class Draft:
     directed: bool = False
     strict: bool = False  # our own JSON, in which a gap is a mistake and a number is never text
     notes: list[str] = field(default_factory=list)
-    origin: str = ""  # its place within a workload
+    origin: str = ""  # its place within a trace
     node_places: list[int | str] = field(default_factory=list)  # a number is a line
     edge_places: list[int | str] = field(default_factory=list)
 
@@ -61,7 +61,7 @@ class Draft:
 
 
 @dataclass
-class Workload:
+class TraceDraft:
     """Requests, perhaps with their substrate. `requests` may be lazy, and is gone through once."""
 
     format: str
@@ -75,7 +75,3 @@ def _place(places: list[int | str], position: int, key: str) -> str:
     if not places:
         return f"{key}[{position}]"
     return f"line {places[position]}" if isinstance(places[position], int) else str(places[position])
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

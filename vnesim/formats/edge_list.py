@@ -7,10 +7,11 @@ from itertools import islice
 
 from vnesim.formats.columns import canonical
 from vnesim.formats.delimited import DELIMITERS, cells_of
-from vnesim.formats.draft import Draft, Item, counted
+from vnesim.formats.draft import Draft, Item
 from vnesim.formats.numerals import is_number, parse_id, respell_numbers
 from vnesim.formats.rows import Row, lines_of
 from vnesim.model.errors import InputError, shown
+from vnesim.model.wording import counted
 
 COMMENT = re.compile(r"^[ \t]*(?:[#%]|//).*|(?<=[ \t])#[ \t].*", re.MULTILINE)
 WITH_DICTIONARY = re.compile(r"\s*(\S++)\s++(\S++)\s++(\{.*\})\s*+")

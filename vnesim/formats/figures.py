@@ -7,6 +7,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from vnesim.formats.whole_file import write_whole
 from vnesim.model.errors import InputError, unknown
 
 if TYPE_CHECKING:
@@ -68,7 +69,6 @@ def picture(path: Path, width: float = 8, height: float = 5) -> Iterator["Figure
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # the picture shows a box there
         figure = Figure((width, height), layout="constrained")
         yield figure
-        # In memory first, so that a failure leaves no half-written file.
         image = BytesIO()
         figure.savefig(image, format=path.suffix[1:].lower(), dpi=160)
-    path.write_bytes(image.getvalue())
+    write_whole(path, image.getvalue())

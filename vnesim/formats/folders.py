@@ -6,7 +6,7 @@ from functools import partial
 from itertools import chain
 from pathlib import Path
 
-from vnesim.formats.draft import Draft, Workload
+from vnesim.formats.draft import Draft, TraceDraft
 from vnesim.formats.sniffing import parse_file
 from vnesim.formats.tables import WORDS
 from vnesim.formats.virne import virne_workload
@@ -17,7 +17,7 @@ SUBSTRATE = re.compile(r"(?:sub(?:strate)?|p_net)(?:[-_.0-9].*)?", re.IGNORECASE
 MAX_LEVELS = 4  # Virne's own tree is dataset/v_nets/SETTINGS/v_nets
 
 
-def parse_folder(folder: Path, encoding: str | None) -> Draft | Workload:
+def parse_folder(folder: Path, encoding: str | None) -> Draft | TraceDraft:
     """The substrate and the numbered requests that are nearest the top."""
     if (folder / "trace.json").is_file():
         with located("trace.json"):
@@ -46,7 +46,7 @@ def parse_folder(folder: Path, encoding: str | None) -> Draft | Workload:
     first = next(drafts)
     others = [file.name for file in beside if not REQUEST.fullmatch(file.name) and file not in substrates]
     notes = [f"not read, since requests are named like req0.txt: {shown(others)[1:].rstrip(']')}"] if others else []
-    return Workload(first.format, substrate, chain([first], drafts), notes=notes)
+    return TraceDraft(first.format, substrate, chain([first], drafts), notes=notes)
 
 
 def _only_graph(folder: Path, substrates: list[Path], files: list[Path]) -> Path:
@@ -75,7 +75,7 @@ def _read(folder: Path, encoding: str | None, file: Path) -> Draft:
     name = file.relative_to(folder).as_posix()
     with located(name):
         parsed = parse_file(file, encoding)
-        if isinstance(parsed, Workload):
+        if isinstance(parsed, TraceDraft):
             raise InputError("expected one graph, not a workload")
     parsed.origin = name
     return parsed

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from vnesim.formats.draft import Draft, Item, Workload
+from vnesim.formats.draft import Draft, Item, TraceDraft
 from vnesim.formats.limits import MAX_COLUMNS, MAX_ROWS
 from vnesim.formats.numerals import PLAIN, parse_id
 from vnesim.formats.xml_tree import Element
@@ -24,7 +24,7 @@ class Key(NamedTuple):
         return written
 
 
-def parse_graphml(root: Element) -> Draft | Workload:
+def parse_graphml(root: Element) -> Draft | TraceDraft:
     keys: dict[str, Key] = {}
     defaults: dict[str, Item] = {"graph": {}, "node": {}, "edge": {}}
     for element in root.all("key"):
@@ -49,7 +49,7 @@ def parse_graphml(root: Element) -> Draft | Workload:
     requests = [draft for draft in drafts if "arrival" in draft.attributes]
     for request in requests:
         request.attributes.setdefault("lifetime", None)
-    return Workload("graphml", substrates[0] if substrates else None, requests)
+    return TraceDraft("graphml", substrates[0] if substrates else None, requests)
 
 
 def _graph(graph: Element, keys: Mapping[str, Key], defaults: Mapping[str, Item]) -> Draft:

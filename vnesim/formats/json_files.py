@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
 from typing import Any, TextIO
 
-from vnesim.formats.draft import Draft, Item, Role, Workload
+from vnesim.formats.draft import Draft, Item, Role, TraceDraft
 from vnesim.formats.json_stream import JsonStream
 from vnesim.formats.spool import Spool
 from vnesim.formats.trace_writer import TRACE_VERSION
@@ -15,7 +15,7 @@ from vnesim.model.substrate import MAX_LINKS, MAX_NODES
 ROLES: dict[str, Role] = {"substrate": "substrate", "virtual": "request"}
 
 
-def parse_json(file: TextIO) -> Draft | Workload:
+def parse_json(file: TextIO) -> Draft | TraceDraft:
     """A graph, a trace, a list of requests, or one request a line."""
     stream = JsonStream(file)
     if stream.peek() == "[":
@@ -37,7 +37,7 @@ def parse_json(file: TextIO) -> Draft | Workload:
     return parse_document(document)
 
 
-def parse_document(document: Mapping[str, Any]) -> Draft | Workload:
+def parse_document(document: Mapping[str, Any]) -> Draft | TraceDraft:
     if "nodes" in document or not document.keys() & {"requests", "substrate"}:
         return parse_graph(document)
     _require_version(document)
@@ -50,7 +50,7 @@ def parse_document(document: Mapping[str, Any]) -> Draft | Workload:
     if not isinstance(requests, Iterable) or isinstance(requests, str | Mapping):
         raise InputError(f"requests: expected a list, got {shown(requests)}; the keys are {shown(list(document))}")
     settings = {key: value for key, value in document.items() if key not in ("version", "substrate", "requests")}
-    return Workload("trace", substrate, requests if isinstance(requests, Spool) else _requests(requests), settings)
+    return TraceDraft("trace", substrate, requests if isinstance(requests, Spool) else _requests(requests), settings)
 
 
 def parse_graph(graph: Any) -> Draft:

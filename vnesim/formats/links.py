@@ -6,10 +6,11 @@ from unicodedata import normalize
 
 import numpy as np
 
-from vnesim.formats.draft import Draft, counted
+from vnesim.formats.draft import Draft
 from vnesim.model.arrays import Floats
 from vnesim.model.errors import InputError, shown, unknown
 from vnesim.model.fields import Id, identifier, required
+from vnesim.model.wording import counted
 
 
 class Links:

@@ -7,7 +7,7 @@ from numbers import Integral
 from os import PathLike
 from typing import Generic, TypeVar
 
-from vnesim.formats.draft import Draft, Workload
+from vnesim.formats.draft import Draft, TraceDraft
 from vnesim.formats.requests import build_request
 from vnesim.formats.rules import RequestRules, SubstrateRules
 from vnesim.formats.sources import Source, naming, parse
@@ -58,7 +58,7 @@ def load_request(source: Source, rules: RequestRules | None = None, seed: int = 
         return request_of(parse(source, rules.encoding), rules, seed)
 
 
-def substrate_of(parsed: Draft | Workload, rules: SubstrateRules, seed: int) -> Loaded[Substrate]:
+def substrate_of(parsed: Draft | TraceDraft, rules: SubstrateRules, seed: int) -> Loaded[Substrate]:
     draft = parsed if isinstance(parsed, Draft) else parsed.substrate
     if draft is None:
         raise InputError("holds requests but no substrate")
@@ -67,7 +67,7 @@ def substrate_of(parsed: Draft | Workload, rules: SubstrateRules, seed: int) -> 
     return Loaded(substrate, parsed.format, tuple(assumptions))
 
 
-def request_of(parsed: Draft | Workload, rules: RequestRules, seed: int) -> Loaded[Request]:
+def request_of(parsed: Draft | TraceDraft, rules: RequestRules, seed: int) -> Loaded[Request]:
     drafts = [parsed] if isinstance(parsed, Draft) else list(islice(parsed.requests, 2))
     if len(drafts) != 1:
         raise InputError(f"holds {'several requests' if drafts else 'no request'}, and one is needed")

@@ -2,10 +2,11 @@
 
 import re
 
-from vnesim.formats.draft import Draft, counted
+from vnesim.formats.draft import Draft
 from vnesim.formats.numerals import parse_id
 from vnesim.formats.rows import lines_of, rows_of
 from vnesim.model.errors import InputError, shown
+from vnesim.model.wording import counted
 
 MAP_START = re.compile(r"^-?\d++ ++@\S*+ [^\n]*->", re.MULTILINE)
 # Routers are called like `Darwin,+Australia1837`.

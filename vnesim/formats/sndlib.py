@@ -4,11 +4,12 @@ import re
 
 import numpy as np
 
-from vnesim.formats.draft import Draft, Item, counted
+from vnesim.formats.draft import Draft, Item
 from vnesim.formats.rows import Row, rows_of
 from vnesim.formats.substrates import on_globe
 from vnesim.formats.xml_tree import Element
 from vnesim.model.errors import InputError
+from vnesim.model.wording import counted
 
 START = re.compile(r"^[ \t]*(?:\?SNDlib|NODES[ \t]*\([ \t]*$)", re.MULTILINE)
 LINK = "id ( source target ) capacity capacity_cost routing_cost setup_cost"

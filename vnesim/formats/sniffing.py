@@ -5,7 +5,7 @@ from pathlib import Path
 
 from vnesim.formats import brite, gml, gt_itm, rocketfuel, sndlib
 from vnesim.formats.alevin import parse_alevin
-from vnesim.formats.draft import Draft, Workload
+from vnesim.formats.draft import Draft, TraceDraft
 from vnesim.formats.edge_list import parse_edge_list
 from vnesim.formats.graphml import parse_graphml
 from vnesim.formats.json_files import parse_json
@@ -29,7 +29,7 @@ MARKED = (
 )
 
 
-def parse_file(path: Path, encoding: str | None) -> Draft | Workload:
+def parse_file(path: Path, encoding: str | None) -> Draft | TraceDraft:
     notes: list[str] = []
     with open_text(path, notes, encoding) as file:
         if JSON_START.match(file.read(HEAD)):
@@ -43,7 +43,7 @@ def parse_file(path: Path, encoding: str | None) -> Draft | Workload:
     return parsed
 
 
-def _parse_text(text: str, path: Path, encoding: str | None) -> Draft | Workload:
+def _parse_text(text: str, path: Path, encoding: str | None) -> Draft | TraceDraft:
     head = text[:HEAD].replace("\xa0", " ")
     if head.lstrip().startswith("<"):
         root = parse_xml(text)

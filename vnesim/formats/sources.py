@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from vnesim.formats.draft import Draft, Workload
+from vnesim.formats.draft import Draft, TraceDraft
 from vnesim.formats.folders import parse_folder
 from vnesim.formats.graphs import parse_networkx
 from vnesim.formats.json_files import parse_document
@@ -20,7 +20,7 @@ from vnesim.model.substrate import Substrate
 Source = Any  # a path, a topohub name, a dict, a networkx graph, a Substrate or a Request
 
 
-def parse(source: Source, encoding: str | None = None) -> Draft | Workload:
+def parse(source: Source, encoding: str | None = None) -> Draft | TraceDraft:
     """Errors do not name the source: call it inside `naming`."""
     if isinstance(source, Substrate | Request):
         return parse_document(source.to_dict())

@@ -8,7 +8,7 @@ import numpy as np
 
 from vnesim.formats.assumer import Assumer
 from vnesim.formats.distributions import Distribution
-from vnesim.formats.draft import Draft, counted
+from vnesim.formats.draft import Draft
 from vnesim.formats.roles import require_role
 from vnesim.formats.rules import Attribute, SubstrateRules
 from vnesim.model.arrays import Floats
@@ -16,6 +16,7 @@ from vnesim.model.errors import InputError, unknown
 from vnesim.model.fields import DEFAULT_RESOURCE, flag
 from vnesim.model.geometry import distances
 from vnesim.model.substrate import Substrate
+from vnesim.model.wording import counted
 
 USUAL_CAPACITY = Distribution.parse("integers:50,100")  # as in most papers since Yu et al., 2008
 FIBRE_MS_PER_KM = 0.005

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vnesim.formats.draft import Draft, Workload, counted
+from vnesim.formats.draft import Draft, TraceDraft
 from vnesim.formats.reading import checked_seed, substrate_of
 from vnesim.formats.requests import build_request
 from vnesim.formats.roles import role_of
@@ -17,6 +17,7 @@ from vnesim.model.compatibility import permitted_hosts, require_compatible
 from vnesim.model.errors import InputError, shown
 from vnesim.model.request import Request
 from vnesim.model.substrate import Substrate
+from vnesim.model.wording import counted
 
 MAX_ASSUMPTIONS = 20
 
@@ -45,14 +46,14 @@ class Trace:
 
     def __init__(
         self,
-        parsed: Draft | Workload,
+        parsed: Draft | TraceDraft,
         substrate: Substrate | None,
         substrate_rules: SubstrateRules,
         request_rules: RequestRules,
         seed: int,
         limit: int | None = None,
     ) -> None:
-        workload = parsed if isinstance(parsed, Workload) else _alone(parsed)
+        workload = parsed if isinstance(parsed, TraceDraft) else _alone(parsed)
         self.format, self.settings, self.substrate = workload.format, workload.settings, substrate
         assumptions: list[str] = []
         if substrate is None and workload.substrate is not None:
@@ -98,11 +99,11 @@ class Trace:
         return request, assumptions
 
 
-def _alone(draft: Draft) -> Workload:
+def _alone(draft: Draft) -> TraceDraft:
     if role_of(draft) != "request" or "arrival" not in draft.attributes:
         raise InputError(f"this is a single graph ({draft.format}), not a trace of requests")
     draft.attributes.setdefault("id", 0)
-    return Workload(draft.format, None, [draft])
+    return TraceDraft(draft.format, None, [draft])
 
 
 def _require_times(draft: Draft) -> None:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from vnesim.formats.draft import Draft, Item, Workload
+from vnesim.formats.draft import Draft, Item, TraceDraft
 from vnesim.formats.limits import require_depth
 from vnesim.formats.numerals import parse_count, parse_number
 from vnesim.formats.text import open_text, whole_text
@@ -51,7 +51,7 @@ def as_virne(draft: Draft) -> Draft:
 
 def virne_workload(
     root: Path, substrate: Draft | None, files: Sequence[Path], read: Callable[[Path], Draft]
-) -> Workload:
+) -> TraceDraft:
     """Virne itself goes by `events.yaml`, so where that is present its times count."""
 
     def requests() -> Iterator[Draft]:
@@ -70,7 +70,7 @@ def virne_workload(
                 _follow_events(draft.attributes, times[name, ARRIVAL], times.get((name, DEPARTURE)))
             yield draft
 
-    return Workload("virne", substrate, requests())
+    return TraceDraft("virne", substrate, requests())
 
 
 def _follow_events(graph: Item, arrival: float, departure: float | None) -> None:

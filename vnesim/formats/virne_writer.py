@@ -10,13 +10,14 @@ import networkx
 import numpy as np
 import yaml
 
-from vnesim.formats.draft import Item, counted
+from vnesim.formats.draft import Item
 from vnesim.formats.virne import ARRIVAL, DEPARTURE
 from vnesim.model.arrays import Floats, Ints
 from vnesim.model.compatibility import aligned_demand
 from vnesim.model.errors import InputError, located, shown
 from vnesim.model.request import Request
 from vnesim.model.substrate import Substrate
+from vnesim.model.wording import counted
 
 OUTPUT = {"events_file_name": "events.yaml", "setting_file_name": "v_sim_setting.yaml", "v_nets_save_dir": "v_nets"}
 ENTRIES = ("p_net.gml", *OUTPUT.values())

@@ -10,6 +10,7 @@ from vnesim.formats.contents import Contents
 from vnesim.formats.graphml_writer import write_graphml
 from vnesim.formats.trace_writer import TraceWriter
 from vnesim.formats.virne_writer import ENTRIES, write_virne
+from vnesim.formats.whole_file import replacing
 from vnesim.model.errors import InputError, located
 from vnesim.model.substrate import Substrate
 
@@ -35,15 +36,15 @@ def write(contents: Contents, destination: Path, format_name: str) -> list[str]:
     """Returns what the format changed. In a folder, only the dataset's own files are replaced."""
     destination = destination.resolve()
     destination.parent.mkdir(parents=True, exist_ok=True)
+    if format_name != "virne":
+        with replacing(destination) as draft:
+            _write_file(contents, draft, format_name)
+        return []
     beside = destination if destination.is_dir() else destination.parent
     with TemporaryDirectory(prefix=".vnesim-", dir=beside) as scratch:
-        if format_name == "virne":
-            changes = write_virne(Path(scratch), _substrate(contents), contents.requests(), contents.count or 0)
-            _move_dataset(Path(scratch), destination)
-            return changes
-        _write_file(contents, Path(scratch) / "whole", format_name)
-        (Path(scratch) / "whole").replace(destination)
-        return []
+        changes = write_virne(Path(scratch), _substrate(contents), contents.requests(), contents.count or 0)
+        _move_dataset(Path(scratch), destination)
+    return changes
 
 
 def _write_file(contents: Contents, path: Path, format_name: str) -> None:

@@ -4,6 +4,7 @@ Each resource gets the finest tick, a power of ten, at which its largest capacit
 millionth at 4 Tbit/s and 1e-16 at a capacity of 100.
 """
 
+import math
 from decimal import Decimal
 from functools import lru_cache
 
@@ -40,3 +41,8 @@ def from_ticks(ticks: int, digits: int) -> float:
 def plain(amount: float) -> int | float:
     """An amount as JSON should show it: 10, not 10.0."""
     return int(amount) if amount.is_integer() and abs(amount) <= MAX_AMOUNT else amount
+
+
+def finite_or_none(value: float | None) -> float | None:
+    """JSON has no infinity."""
+    return float(value) if value is not None and math.isfinite(value) else None

@@ -22,3 +22,8 @@ def adjacency(nodes: int, ends: Ints) -> tuple[Ints, Ints, Ints]:
     order = np.argsort(tails, kind="stable")
     first = np.searchsorted(tails[order], np.arange(nodes + 1))
     return first, tails[order ^ 1], order >> 1
+
+
+def mean_or_zero(values: Floats | Ints) -> float:
+    """Summed as floats, since ticks would overflow."""
+    return float(values.sum(dtype=float)) / max(len(values), 1)

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from vnesim.formats.figures import PALETTE, picture
+from vnesim.model.wording import amount, counted
 from vnesim.monitor.heading import add_heading
-from vnesim.monitor.wording import amount, counted
 
 if TYPE_CHECKING:
     from vnesim.colgen.bound import Bound

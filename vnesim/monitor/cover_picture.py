@@ -8,9 +8,9 @@ from vnesim.decompose.cover import Cover
 from vnesim.formats.figures import INK, MUTED, PALETTE, picture
 from vnesim.model.arrays import Floats
 from vnesim.model.request import Request
+from vnesim.model.wording import counted, printable
 from vnesim.monitor.heading import add_heading
 from vnesim.monitor.layout import graph_layout
-from vnesim.monitor.wording import counted, printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

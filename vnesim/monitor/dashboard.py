@@ -5,11 +5,12 @@ from functools import cached_property
 from uuid import uuid4
 
 from vnesim.admission.decision import Decision
+from vnesim.formats.compact_json import to_json
 from vnesim.monitor.meter import Meter
 from vnesim.monitor.page import page
 from vnesim.monitor.server import Response
 from vnesim.monitor.timeline import Timeline
-from vnesim.monitor.view import decision_view, load_view, setup_view, state_view, to_json
+from vnesim.monitor.view import decision_view, load_view, setup_view, state_view
 
 # Of all decisions, and as many again of rejections, which would otherwise scroll past unseen.
 KEPT, SENT_WHILE_RUNNING = 500, 40

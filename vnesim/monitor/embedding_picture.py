@@ -13,9 +13,9 @@ from vnesim.model.embedding import Embedding
 from vnesim.model.ledger import Ledger
 from vnesim.model.request import Request
 from vnesim.model.substrate import Substrate
+from vnesim.model.wording import amount, counted, printable
 from vnesim.monitor.layout import graph_layout
 from vnesim.monitor.substrate_map import SubstrateMap, host_names, substrate_map
-from vnesim.monitor.wording import amount, counted, printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

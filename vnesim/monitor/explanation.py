@@ -10,9 +10,9 @@ from vnesim.admission.decision import Decision
 from vnesim.model.errors import InputError, shown
 from vnesim.model.ledger import Ledger
 from vnesim.model.problem import Problem
+from vnesim.model.wording import amount, counted, listed
 from vnesim.monitor.shortages import Shortage, proved_shortages
 from vnesim.monitor.substrate_map import host_names
-from vnesim.monitor.wording import amount, counted, listed
 from vnesim.simulation.run_reader import RunFolder
 
 REFUSALS = {

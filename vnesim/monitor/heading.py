@@ -4,7 +4,7 @@ from textwrap import wrap
 from typing import TYPE_CHECKING
 
 from vnesim.formats.figures import MUTED
-from vnesim.monitor.wording import printable
+from vnesim.model.wording import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -13,9 +13,9 @@ from vnesim.model.instance import Instance
 from vnesim.model.ledger import Ledger
 from vnesim.model.problem import Problem
 from vnesim.model.request import Request
+from vnesim.model.wording import amount
 from vnesim.monitor.shortages import Shortage
 from vnesim.monitor.substrate_map import host_names
-from vnesim.monitor.wording import amount
 from vnesim.search.heuristic import search
 
 EFFORT = 2

@@ -6,7 +6,7 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-from vnesim.monitor.view import to_json
+from vnesim.formats.compact_json import to_json
 
 WEB = Path(__file__).with_name("web")
 # They share one scope, in this order.

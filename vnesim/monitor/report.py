@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from vnesim.model.errors import InputError
+from vnesim.model.wording import amount
 from vnesim.monitor.meter import Meter
 from vnesim.monitor.page import packed, page
 from vnesim.monitor.timeline import Timeline
 from vnesim.monitor.view import decision_view, has_map, load_view, setup_view, state_view
-from vnesim.monitor.wording import amount
 from vnesim.simulation.run_reader import RunFolder
 
 BLOCK = 200  # decisions that are packed, and unpacked, together

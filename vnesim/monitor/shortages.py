@@ -14,8 +14,8 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components, dijk
 from vnesim.model.arrays import Flags, Ints
 from vnesim.model.compatibility import permitted_hosts
 from vnesim.model.problem import Problem
+from vnesim.model.wording import amount, counted, listed
 from vnesim.monitor.substrate_map import host_names
-from vnesim.monitor.wording import amount, counted, listed
 
 MAX_SHORTAGES = 5
 ROUNDING = 1e-9  # sums of floats must be short by more than this share

@@ -1,6 +1,5 @@
 """A run as the page takes it, live or in a report."""
 
-import json
 from typing import Any
 
 import numpy as np
@@ -17,8 +16,6 @@ from vnesim.monitor.timeline import Timeline
 MAP_UNITS = 20_000  # across the map, so that coordinates are short integers
 MAX_MAP_ITEMS = 100_000  # hosts and links; past this a map is a blot, and too slow to send every second
 MAX_DETAIL = 500  # characters
-
-to_json = json.JSONEncoder(separators=(",", ":"), allow_nan=False).encode
 
 
 def setup_view(meter: Meter, title: str) -> dict[str, Any]:

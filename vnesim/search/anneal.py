@@ -31,6 +31,7 @@ class Annealer:
         self.instance, self.terrain = instance, terrain
         self._router = Router.of(instance, FIRST_TOLL * terrain.price)
         self._walk, self._best = Walk.blank(instance, seed), Plan.blank(instance)
+        self.overload = np.inf  # the least that a plan has had, as a share of all link demands
         self._sweep = SWEEP_WORK * (len(instance.demand.host_cost) + len(instance.demand.link_size))
 
     @property
@@ -55,17 +56,21 @@ class Annealer:
             yield
 
     def _run(self, temperatures: Floats) -> None:
-        _anneal(self.instance, self.terrain, self._router, self._walk, self._best, temperatures, self._sweep)
+        overload = _anneal(self.instance, self.terrain, self._router, self._walk, self._best, temperatures, self._sweep)
+        self.overload = min(self.overload, overload / (self.instance.demand.link_demand.sum() or 1.0))
 
 
 @kernel
 def _anneal(
     instance: Instance, terrain: Terrain, router: Router, walk: Walk, best: Plan, temperatures: Floats, sweep: int
-) -> None:
-    """A sweep of moves at each temperature. Whenever the walk fits and is cheaper than `best`, it is copied there."""
+) -> float:
+    """A sweep of moves at each temperature. Whenever the walk fits and is cheaper than `best`, it is copied there.
+
+    Returns the least overload at the start or after a sweep.
+    """
     hosts, paths, cost = walk.plan
     _recount(instance, terrain, router.toll, walk)
-    done, stop = 0, router.work[0] + sweep
+    done, stop, overload = 0, router.work[0] + sweep, _overload(terrain, walk)
     while True:
         if not walk.tally[OVERLOADED] and cost[0] < best.cost[0] - 1e-9 * terrain.hop:
             best.cost[0] = cost[0]
@@ -74,12 +79,12 @@ def _anneal(
             for link in range(len(paths)):
                 copy_route(paths[link], best.paths[link])
         if done == len(temperatures):
-            return
+            return overload
         slack, least = propose(instance, terrain, router, walk, temperatures[done] * terrain.hop, stop)
         if least < np.inf:
             attempt(instance, terrain, router, walk, slack, least)
             continue
-        done, stop = done + 1, stop + sweep
+        done, stop, overload = done + 1, stop + sweep, min(overload, _overload(terrain, walk))
         for link in range(len(walk.free)):
             toll = router.toll[link] * (RISE if walk.free[link] < 0 else FALL)
             router.toll[link] = min(max(toll, LEAST_TOLL * terrain.price), MOST_TOLL * terrain.price)
@@ -102,3 +107,12 @@ def _recount(instance: Instance, terrain: Terrain, toll: Floats, walk: Walk) -> 
         walk.tally[OVERLOADED] += carry(terrain, toll, walk.free, paths[link], demand.link_size[link])[1]
         walk.paid[link] = demand.link_demand[link] * path_price(network.link_price, paths[link])
         cost[0] += walk.paid[link]
+
+
+@step
+def _overload(terrain: Terrain, walk: Walk) -> float:
+    """The demand that does not fit, over all links."""
+    ticks = 0.0
+    for free in walk.free:
+        ticks -= min(free, 0)
+    return ticks * terrain.tick

@@ -11,9 +11,10 @@ from vnesim.model.embedding import Embedding
 from vnesim.model.instance import Instance
 from vnesim.search.anneal import Annealer
 from vnesim.search.beam import WIDTH, construct
+from vnesim.search.narrow import without_narrow_hosts
 from vnesim.search.plan import Plan
 from vnesim.search.region import Region, is_large, region_around, regions
-from vnesim.search.terrain import survey, without_narrow_hosts
+from vnesim.search.terrain import survey
 
 HOT, WARM, COLD = 1.2, 0.5, 0.2
 # Sweeps in the first run, their growth from one run to the next, and the most for each virtual node.

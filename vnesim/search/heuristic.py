@@ -16,16 +16,19 @@ from vnesim.model.embedding import Embedding
 from vnesim.model.instance import Instance
 from vnesim.search.anneal import Annealer
 from vnesim.search.beam import WIDTH, construct
+from vnesim.search.narrow import without_narrow_hosts
 from vnesim.search.plan import Plan
 from vnesim.search.region import is_large, region_around, regions
 from vnesim.search.sample import sample_instance
 from vnesim.search.tables import Tables
-from vnesim.search.terrain import survey, without_narrow_hosts
+from vnesim.search.terrain import survey
 
-# Temperatures for polishing an embedding, and for making a plan that overloads links fit.
-POLISH, RESCUE, COLD = 0.4, 1.0, 0.15
-# Sweeps of annealing for each virtual node, up to so many nodes. A rejection is worth more work than a saving.
-POLISH_SWEEPS, RESCUE_SWEEPS, MOST_NODES = 2, 8, 40
+# First and last temperatures: for polishing an embedding, and for making a plan that overloads links fit.
+POLISH, RESCUE = (0.4, 0.15), (1.0, 0.3)
+# Sweeps of annealing are for each virtual node, up to so many nodes.
+POLISH_SWEEPS, RESCUE_SWEEPS, NEAR_MISS_SWEEPS, MOST_NODES = 2, 2, 6, 40
+# Overload as a share of all link demands. Plans with more hardly ever come to fit, so they get no second try.
+NEAR_MISS = 0.2
 REGIONS_TRIED = 3
 
 
@@ -110,10 +113,12 @@ def _search_everywhere(
         return None
     annealer = Annealer(instance, terrain, seed)
     annealer.start(plan)
+    if annealer.cost == np.inf:
+        _cool(annealer, RESCUE, RESCUE_SWEEPS * effort, deadline)
+    if annealer.cost == np.inf and annealer.overload <= NEAR_MISS and perf_counter() <= deadline:
+        _cool(annealer, RESCUE, NEAR_MISS_SWEEPS * effort, deadline)
     if annealer.cost < np.inf:
         _cool(annealer, POLISH, POLISH_SWEEPS * effort, deadline)
-    else:
-        _cool(annealer, RESCUE, RESCUE_SWEEPS * effort, deadline)
     return annealer.embedding()
 
 
@@ -123,11 +128,11 @@ def _steered(instance: Instance, guide: Instance) -> Instance:
     return instance.repriced(host_cost, guide.network.link_price)
 
 
-def _cool(annealer: Annealer, hot: float, sweeps_a_node: float, deadline: float) -> None:
-    """Anneal from `hot` down. Past the deadline, stop at once if there is an embedding, and else after one slice."""
+def _cool(annealer: Annealer, temperatures: tuple[float, float], sweeps_a_node: float, deadline: float) -> None:
+    """Past the deadline, stop at once if there is an embedding, and else after one slice."""
     if annealer.cost < np.inf and perf_counter() > deadline:
         return
     nodes = min(len(annealer.instance.demand.host_cost), MOST_NODES)
-    for _ in annealer.cool(hot, COLD, math.ceil(sweeps_a_node * nodes)):
+    for _ in annealer.cool(*temperatures, math.ceil(sweeps_a_node * nodes)):
         if perf_counter() > deadline:
             return

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vnesim.model.arrays import Floats, Ints
+from vnesim.model.arrays import Floats, Ints, mean_or_zero
 from vnesim.model.instance import Instance
 from vnesim.search.tables import Tables, price_tables
 
@@ -25,31 +25,12 @@ class Terrain(NamedTuple):
 
 def survey(instance: Instance, tables: Tables | None = None) -> Terrain:
     network, demand = instance
-    mean_demand = _mean(demand.link_demand) or 1.0
-    hop = _mean(network.link_price) * _mean(demand.link_demand)
+    mean_demand = mean_or_zero(demand.link_demand) or 1.0
+    hop = mean_or_zero(network.link_price) * mean_or_zero(demand.link_demand)
     finite = np.isfinite(demand.host_cost)
     costs = np.where(finite, demand.host_cost, 0.0)
     means = costs.sum(axis=1, keepdims=True) / np.maximum(finite.sum(axis=1, keepdims=True), 1)
-    hop = max(hop, _mean(np.abs(costs - means)[finite])) or 1.0
-    tick = mean_demand / (_mean(demand.link_size) or 1.0)
+    hop = max(hop, mean_or_zero(np.abs(costs - means)[finite])) or 1.0
+    tick = mean_demand / (mean_or_zero(demand.link_size) or 1.0)
     tables = tables or price_tables(instance, MAX_ENTRIES)
     return Terrain(*tables, tick, LEAST_OVERLOAD * mean_demand, hop / mean_demand, hop)
-
-
-def without_narrow_hosts(instance: Instance) -> Instance:
-    """Strike out, for each virtual node, the hosts whose links cannot carry its links: all together, or its widest."""
-    network, demand = instance
-    if demand.share_hosts:
-        return instance
-    nodes, hosts = demand.host_cost.shape
-    room = np.bincount(network.link_ends.ravel(), np.maximum(network.link_free, 0).repeat(2), hosts)
-    need = np.bincount(demand.link_ends.ravel(), demand.link_size.repeat(2), nodes)
-    widest_room, widest_need = np.full(hosts, -1), np.full(nodes, -1)
-    np.maximum.at(widest_room, network.link_ends.ravel(), network.link_free.repeat(2))
-    np.maximum.at(widest_need, demand.link_ends.ravel(), demand.link_size.repeat(2))
-    narrow = (need[:, None] > room * (1 + 1e-9)) | (widest_need[:, None] > widest_room)
-    return instance.repriced(np.where(narrow, np.inf, demand.host_cost))
-
-
-def _mean(values: Floats | Ints) -> float:
-    return float(values.sum(dtype=float)) / max(len(values), 1)

@@ -13,9 +13,10 @@ from vnesim.formats.reading import load_substrate
 from vnesim.formats.rules import SubstrateRules
 from vnesim.model.arrays import Floats, frozen
 from vnesim.model.errors import InputError
+from vnesim.model.pieces import components
 from vnesim.model.substrate import MAX_LINKS, MAX_NODES, Substrate
 from vnesim.simulation.section import Positive
-from vnesim.simulation.shapes import Link, components
+from vnesim.simulation.shapes import Link
 from vnesim.simulation.streams import stream
 from vnesim.simulation.substrate_table import SubstrateTable
 

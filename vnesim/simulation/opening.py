@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from vnesim.admission.registry import DEFAULT_POLICY
-from vnesim.formats.draft import Draft, Workload
+from vnesim.formats.draft import Draft, TraceDraft
 from vnesim.formats.sources import Source, naming, parse
 from vnesim.formats.spool import Spool
 from vnesim.formats.text import missing, open_text
@@ -25,7 +25,7 @@ class ParsedTrace:
     """Read once, to be played under any seed."""
 
     path: Path | None
-    parsed: Draft | Workload
+    parsed: Draft | TraceDraft
 
     @classmethod
     def read(cls, source: Source, encoding: str | None) -> "ParsedTrace":
@@ -36,13 +36,13 @@ class ParsedTrace:
             source = {"requests": source}
         with naming(source):
             parsed = parse(source, encoding)
-            if isinstance(parsed, Workload) and not isinstance(parsed.requests, Spool):
+            if isinstance(parsed, TraceDraft) and not isinstance(parsed.requests, Spool):
                 parsed.requests = Spool(parsed.requests)
         return cls(path, parsed)
 
     @property
     def settings(self) -> Mapping[str, Any]:
-        return self.parsed.settings if isinstance(self.parsed, Workload) else {}
+        return self.parsed.settings if isinstance(self.parsed, TraceDraft) else {}
 
 
 @dataclass(frozen=True)

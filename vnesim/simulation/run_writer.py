@@ -10,7 +10,9 @@ from pathlib import Path
 from time import monotonic
 from typing import Any
 
+from vnesim.formats.compact_json import to_json
 from vnesim.formats.trace_writer import TraceWriter
+from vnesim.formats.whole_file import write_whole
 from vnesim.model.errors import InputError
 from vnesim.model.request import Request
 from vnesim.model.substrate import Substrate
@@ -19,7 +21,6 @@ RUN_VERSION = 1
 TRACE, DECISIONS, SUMMARY, REPORT = "trace.json", "decisions.jsonl", "summary.json", "report.html"
 WRITE_EVERY_SECONDS = 0.5
 BUFFER_BYTES = 2**23  # holds a whole batch, so that a reader does not meet half of one
-_encode = json.JSONEncoder(separators=(",", ":"), allow_nan=False).encode
 
 
 def new_folder(*names: str) -> Path:
@@ -75,7 +76,7 @@ class RunWriter:
     def add(self, request: Request, record: Mapping[str, Any] | None) -> None:
         """A request with no record is one that the policy failed on, kept so that the failure can be repeated."""
         if record is not None:
-            self._lines.append(_encode(record) + "\n")
+            self._lines.append(to_json(record) + "\n")
         self._requests.append(request)
 
     @property
@@ -89,9 +90,7 @@ class RunWriter:
         self._trace.flush()
         self._decisions.write("".join(lines))
         self._decisions.flush()
-        partial = self.folder / f".{SUMMARY}.partial"
-        partial.write_text(json.dumps(summary, indent=2, allow_nan=False) + "\n", encoding="utf-8")
-        partial.replace(self.folder / SUMMARY)
+        write_whole(self.folder / SUMMARY, json.dumps(summary, indent=2, allow_nan=False) + "\n")
         self._written = monotonic()
 
     def close(self, summary: Mapping[str, Any]) -> None:

@@ -5,6 +5,8 @@ from itertools import combinations, compress, pairwise
 
 from numpy.random import Generator
 
+from vnesim.model.pieces import components
+
 Link = tuple[int, int]
 REDRAWS = 8
 
@@ -39,19 +41,6 @@ def cycle(nodes: int, random: Generator) -> list[Link]:
 def tree(nodes: int, random: Generator) -> list[Link]:
     """Each node hangs from a random earlier one."""
     return [(int(draw * node), node) for node, draw in enumerate(random.random(nodes - 1).tolist(), start=1)]
-
-
-def components(nodes: int, links: list[Link]) -> list[list[int]]:
-    piece_of = [[node] for node in range(nodes)]
-    for one, other in links:
-        large, small = piece_of[one], piece_of[other]
-        if large is not small:
-            if len(large) < len(small):
-                large, small = small, large
-            large += small
-            for node in small:
-                piece_of[node] = large
-    return [piece for node, piece in enumerate(piece_of) if piece[0] == node]
 
 
 SPARSE_SHAPES: dict[str, Callable[[int, Generator], list[Link]]] = {

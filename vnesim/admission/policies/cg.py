@@ -6,6 +6,8 @@ from typing import Literal
 
 from vnesim.admission.ceiling import AcceptanceCeiling, Ceiling, RevenueCeiling
 from vnesim.admission.decision import Decision
+from vnesim.admission.hubs import HubPremium
+from vnesim.admission.policies.search import require_in_range
 from vnesim.admission.prices import scarcity_priced
 from vnesim.colgen.online import Settings, decide
 from vnesim.colgen.warm_up import warm_generation
@@ -14,7 +16,7 @@ from vnesim.model.problem import Problem
 from vnesim.search import heuristic
 
 # Gentler than the search's: an exact pricer takes every detour that steep prices invite, and that wastes bandwidth.
-STEEPNESS = 0.3
+STEEPNESS = 0.1
 
 
 class CgGreedy:
@@ -31,16 +33,17 @@ class CgGreedy:
         prune: bool = True,
         guide: bool = True,
         seed: int = 0,
+        hub_premium: float = 0.1,
     ) -> None:
-        if not 0 < effort <= 1000:
-            raise ValueError("effort must be above 0 and at most 1000")
-        if not 0 <= steepness <= 20:
-            raise ValueError("steepness must be from 0 to 20")
+        require_in_range(effort, steepness)
+        if not 0 <= hub_premium <= 1:
+            raise ValueError("hub_premium must be from 0 to 1")
         if part_size is not None and part_size < 1:
             raise ValueError("part_size must be at least 1")
         self.gives_bounds = cover != "none"
         self._settings = Settings(cover, prune, guide, effort, part_size, seed)
         self._steepness = steepness
+        self._hubs = HubPremium(hub_premium)
         self._ceiling = self._ceiling_kind() if self._ceiling_kind else None
 
     def warm_up(self) -> None:
@@ -50,12 +53,13 @@ class CgGreedy:
             heuristic.warm_up()
 
     def decide(self, problem: Problem) -> Answer:
-        priced = scarcity_priced(problem, self._steepness)
+        priced = self._hubs.priced(scarcity_priced(problem, self._steepness))
         if self._ceiling is None:
             return decide(priced, math.inf, self._settings)
         return replace(decide(priced, self._ceiling.worth(priced), self._settings), price_ceiling=self._ceiling.level)
 
     def decided(self, decision: Decision) -> None:
+        self._hubs.decided(decision)
         if self._ceiling is not None:
             self._ceiling.decided(decision)
 

@@ -12,10 +12,7 @@ class Search:
     """Accepts whatever the compiled search can fit, as cheaply as it can at scarcity prices. It gives no bound."""
 
     def __init__(self, effort: float = 1.0, steepness: float = STEEPNESS, seed: int = 0) -> None:
-        if not 0 < effort <= 1000:
-            raise ValueError("effort must be above 0 and at most 1000")
-        if not 0 <= steepness <= 20:
-            raise ValueError("steepness must be from 0 to 20")
+        require_in_range(effort, steepness)
         self.effort, self.steepness, self.seed = effort, steepness, seed
 
     def warm_up(self) -> None:
@@ -29,3 +26,11 @@ class Search:
         if found is None:
             return Answer(phases=phases, detail="the search found no embedding")
         return Answer(found, priced.objective(found), phases=phases)
+
+
+def require_in_range(effort: float, steepness: float) -> None:
+    """The two options that every policy built on the search takes."""
+    if not 0 < effort <= 1000:
+        raise ValueError("effort must be above 0 and at most 1000")
+    if not 0 <= steepness <= 20:
+        raise ValueError("steepness must be from 0 to 20")

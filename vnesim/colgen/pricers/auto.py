@@ -12,13 +12,13 @@ from vnesim.colgen.pricers.edge import price_edge
 from vnesim.colgen.pricers.mip import price_by_mip
 from vnesim.colgen.pricers.pricer import Order, Priced
 from vnesim.colgen.pricers.star import is_star, price_star
-from vnesim.colgen.screen import narrow_hosts
 from vnesim.colgen.symmetry import twin_labels
 from vnesim.colgen.tree.ladder import Ladder
 from vnesim.colgen.tree.search import TreeSearch
 from vnesim.model.arrays import Flags
 from vnesim.model.instance import Instance
 from vnesim.search.heuristic import search
+from vnesim.search.narrow import narrow_hosts
 
 TIE = 1e-9
 HARD_WORK = 3e7  # a part that is given this much has proved hard
@@ -77,9 +77,8 @@ class AutoPricer:
             ladder.lower_top(top)
             return ladder, ladder.work
         instance = self._screened(order)
-        if order.proof_work and (
-            grain := cost_grain(instance)
-        ):  # plain costs, as at zero duals: symmetries are likely too
+        # With plain costs, as at zero duals, symmetries are likely too.
+        if order.proof_work and (grain := cost_grain(instance)):
             tree = TreeSearch(instance, twin_labels(instance.demand))
             return Ladder(tree, instance, order.tables, top, tolerance, grain), 0
         return Ladder(self._search, instance, order.tables, top, tolerance), 0

@@ -16,9 +16,7 @@ class Order(NamedTuple):
     seeds: Ints  # (c, k) placements that the master has found useful
     limits: Limits
     work: float  # for tree search; with less than it needs, the bound is weaker
-    proof_work: float = (
-        0.0  # above 0, work on the bound and not on columns: this much in all, over calls that resume it
-    )
+    proof_work: float = 0.0  # above 0, work on the bound and not on columns: this much in all, over several calls
     known: float = math.inf  # the price of the cheapest column so far
     tolerance: float = 0.0  # how far below the cheapest column the bound may stay
 

@@ -275,12 +275,8 @@ def _collect(
         for row in range(degree):
             arc = ascent.arcs[row]
             other, link, back = demand.neighbour[arc], demand.arc_link[arc], ascent.opposite[arc]
-            prices, weight, kept, worst = (
-                tables.price[tables.of_link[link], host],
-                demand.link_demand[link],
-                ZERO,
-                np.inf,
-            )
+            prices, weight = tables.price[tables.of_link[link], host], demand.link_demand[link]
+            kept, worst = ZERO, np.inf
             domain = ascent.domain[depth, other]
             for place in range(ascent.size[depth, other]):
                 there = np.uint64(domain[place])

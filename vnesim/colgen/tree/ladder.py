@@ -146,7 +146,6 @@ class Ladder:
                 return math.inf
         cutoff = max(last + rise, self.bound + (0.0 if self._grain else 1e-3 * room))
         if self._grain and cutoff < math.inf:
-            return (
-                max(round(cutoff / self._grain), round(last / self._grain) + (len(self._rungs) > 1)) + JUST_ABOVE
-            ) * self._grain
+            grains = max(round(cutoff / self._grain), round(last / self._grain) + (len(self._rungs) > 1))
+            return (grains + JUST_ABOVE) * self._grain
         return cutoff

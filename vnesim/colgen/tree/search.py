@@ -141,7 +141,10 @@ def suits_ascent(demand: Demand) -> bool:
 
 
 def placing_order(demand: Demand) -> Ints:
-    """The heaviest node first, then always the one most tied to those before it."""
+    """The heaviest node first, then always the one most tied to those before it.
+
+    Unlike the beam's order it ignores the hosts allowed, since one search serves many prices and branches.
+    """
     nodes = len(demand.host_cost)
     # Links without demand still tie their ends together.
     weights = demand.link_demand + 1e-3 * (demand.link_demand.max(initial=0.0) or 1.0)

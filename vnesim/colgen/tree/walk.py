@@ -18,6 +18,7 @@ from vnesim.model.instance import Demand, Network
 from vnesim.search.compiled import kernel, lean_kernel, step
 from vnesim.search.exact_routing import Router, copy_route, new_router, route_exactly
 from vnesim.search.paths import Labels, new_labels
+from vnesim.search.plan import has_room
 from vnesim.search.tables import Tables
 
 # Positions in Walk.counter. Work is in steps of about two nanoseconds.
@@ -104,7 +105,7 @@ def advance(
                     continue
                 cost = ascent.cost[depth, node, host]
             else:
-                if demand.share_hosts and not _fits_beside(network, demand, levels.host, node, host):
+                if demand.share_hosts and not has_room(network.node_free, demand.node_size, levels.host, node, host):
                     continue
                 cost = look.row[look.current[depth, node], host] - look.onward[node, host]
             levels.host[node], levels.placed_cost[depth + 1] = host, levels.placed_cost[depth] + cost
@@ -166,15 +167,3 @@ def _strike_from_twins(levels: Levels, depth: int, twin: Ints, least: Floats) ->
     for other in range(len(twin)):
         if twin[other] == twin[node] and levels.host[other] < 0:
             least[other, levels.host[node]] = np.inf
-
-
-@step
-def _fits_beside(network: Network, demand: Demand, hosts: Ints, node: int, host: int) -> bool:
-    for resource in range(demand.node_size.shape[1]):
-        left = network.node_free[host, resource] - demand.node_size[node, resource]
-        for other in range(len(hosts)):
-            if hosts[other] == host:
-                left -= demand.node_size[other, resource]
-                if left < 0:
-                    return False
-    return True
