@@ -1,4 +1,5 @@
 import json
+import socket
 from contextlib import closing
 from http.client import HTTPConnection
 
@@ -7,7 +8,9 @@ import pytest
 
 from tests.service.harness import pair
 from vnesim.model.errors import InputError
+from vnesim.model.substrate import Substrate
 from vnesim.service.access import Access
+from vnesim.service.drains import element
 from vnesim.service.refusal import Refusal
 
 JSON = {"Content-Type": "application/json"}
@@ -99,3 +102,20 @@ def test_a_request_past_the_limit_on_nodes_or_edges_is_a_413(common):
 def test_draining_what_does_not_exist_is_a_422(common, body, cause):
     response = common.http.post("/drain", json=body)
     assert response.status_code == 422 and cause in response.json()["detail"]
+
+
+def test_a_call_that_offers_http2_keeps_its_body(common):
+    """Java's client sends these headers by default."""
+    offer = {"Connection": "Upgrade, HTTP2-Settings", "Upgrade": "h2c", "HTTP2-Settings": "AAEAAEAA"}
+    assert common.http.post("/requests?dry_run=true", json=pair("java"), headers=offer).json()["accepted"]
+
+
+def test_headers_without_end_are_refused(common):
+    with socket.create_connection(("127.0.0.1", httpx.URL(common.url).port), timeout=60) as connection:
+        connection.sendall(b"GET /healthz HTTP/1.1\r\nHost: localhost\r\nPadding: " + b"x" * 20_000)
+        assert connection.recv(12) == b"HTTP/1.1 400"
+
+
+def test_a_numbered_node_can_be_named_in_text():
+    substrate = Substrate.from_dict({"nodes": [{"id": 7, "capacity": 1}], "edges": []})
+    assert element(substrate, {"node": "7"}) == element(substrate, {"node": 7}) == ("node", 0)

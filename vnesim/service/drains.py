@@ -26,9 +26,9 @@ def element(substrate: Substrate, body: object) -> Element:
 
 def _node(substrate: Substrate, name: object, place: str) -> int:
     node = fields.identifier(name, place)
-    if node not in substrate.node_index:
+    if str(node) not in substrate._host_named:
         raise InputError(f"{place}: {unknown('node', node, substrate.node_ids)}")
-    return substrate.node_index[node]
+    return substrate._host_named[str(node)]
 
 
 class Drains:

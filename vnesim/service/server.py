@@ -88,7 +88,9 @@ def serve(
         config = uvicorn.Config(
             build_app(Parts(desk, drains, writer, log, time_limit, queue_limit), access),
             workers=1,
-            http="h11",  # whatever else is installed, since the guards are tested with this one
+            # httptools is faster, but takes headers of any size and loses the body of a call that offers HTTP/2.
+            http="h11",
+            proxy_headers=False,
             ws="none",
             lifespan="off",
             log_level="warning",

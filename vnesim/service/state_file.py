@@ -11,6 +11,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from vnesim.formats.compact_json import to_json
 from vnesim.model.errors import InputError
 from vnesim.model.substrate import Substrate
 
@@ -49,7 +50,7 @@ CHECKS = (
 
 
 def pack(value: object) -> bytes:
-    return zlib.compress(json.dumps(value, allow_nan=False, separators=(",", ":")).encode(), 1)
+    return zlib.compress(to_json(value).encode(), 1)
 
 
 def unpack(blob: bytes) -> Any:
