@@ -1,10 +1,12 @@
 """The `vnesim` command. Command files import what they need inside the function, so that --help is quick."""
 
+import _thread
 import gc
 import io
 import logging
 import sys
 from importlib import import_module
+from threading import Timer
 from typing import Annotated
 
 import typer
@@ -43,6 +45,14 @@ def _root(
     """Online virtual network embedding, with a bound beside every answer."""
 
 
+def _repeat_lost_interrupt(lost: "sys.UnraisableHookArgs") -> None:
+    """Python prints and drops a Ctrl-C that lands in a destructor or a callback from C, as in compiling."""
+    if isinstance(lost.exc_value, KeyboardInterrupt):
+        Timer(0.01, _thread.interrupt_main).start()
+    else:
+        sys.__unraisablehook__(lost)
+
+
 def main() -> None:
     """Exit 2 for bad input and 1 for a failed job, with a message and no traceback."""
     logging.getLogger("vnesim").addHandler(logging.StreamHandler())
@@ -50,6 +60,7 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     # Loading numba makes a million long-lived objects, which the collector would otherwise walk again and again.
     gc.set_threshold(50_000)
+    sys.unraisablehook = _repeat_lost_interrupt
     try:
         app(prog_name="vnesim")
     except InputError as error:
