@@ -15,3 +15,9 @@ def test_names_cannot_steer_the_terminal(cli, tmp_path):
     ):
         assert "\x1b" not in done.stdout + done.stderr
         assert r"[bold]\x1b[2J" in done.stdout + done.stderr
+
+
+def test_help_shows_no_value_for_a_flag(cli):
+    for done in cli("--help"), cli("run", "--help"):
+        assert "--help" in done.stdout
+        assert "<bool>" not in done.stdout

@@ -11,6 +11,7 @@ from typing import Annotated
 
 import typer
 
+from vnesim.cli.help import Command, Group
 from vnesim.cli.output import note
 from vnesim.model.errors import InputError, PolicyError
 
@@ -22,10 +23,10 @@ COMMANDS = {
     "Files": ("inspect", "convert"),
 }
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(cls=Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for panel, names in COMMANDS.items():
     for name in names:
-        app.command(name, rich_help_panel=panel)(import_module(f"vnesim.cli.{name}").command)
+        app.command(name, cls=Command, rich_help_panel=panel)(import_module(f"vnesim.cli.{name}").command)
 
 
 def _show_version(asked: bool) -> None:
