@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import BinaryIO, TextIO
 
 from vnesim.formats.limits import MAX_BYTES, require_bytes
-from vnesim.model.errors import InputError, located, unknown
+from vnesim.model.errors import InputError, did_you_mean, located, unknown
 
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -82,10 +82,10 @@ def _open_seekable(path: Path) -> BinaryIO:
 def missing(path: Path) -> InputError:
     """The error for a path that does not exist, with its nearest neighbour."""
     try:
-        hint = str(unknown("file", path.name, (other.name for other in path.parent.iterdir()))).partition("; did")
+        neighbours = [other.name for other in path.parent.iterdir()]
     except OSError:
-        return InputError("no such file or folder")
-    return InputError(f"no such file or folder{hint[1]}{hint[2]}")
+        neighbours = []
+    return InputError(f"no such file or folder{did_you_mean(path.name, neighbours)}")
 
 
 def _marked_encoding(raw: BinaryIO, chosen: str | None) -> str | None:

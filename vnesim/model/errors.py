@@ -4,6 +4,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+ALIKE = 0.6  # difflib's ratio
+MOST_LISTED = 12
+
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the file, the place and the cause."""
@@ -29,8 +32,17 @@ def shown(value: object) -> str:
 
 
 def unknown(what: str, name: object, known: Iterable[object]) -> InputError:
-    """The error for a name that does not exist, with the nearest one that does."""
-    by_text = {str(option).lower(): option for option in known}
-    nearest = get_close_matches(str(name).lower()[:200], by_text, n=1, cutoff=0.0)
-    hint = f"; did you mean {shown(by_text[nearest[0]])}?" if nearest else ""
+    """The error for a name that does not exist, with one like it, or else with all that do if they are few."""
+    options = list(known)
+    few = 0 < len(options) <= MOST_LISTED
+    hint = did_you_mean(name, options, ALIKE if few else 0.0)
+    if few and not hint:
+        hint = f"; choose from {', '.join(map(shown, options))}"
     return InputError(f"unknown {what} {shown(name)}{hint}")
+
+
+def did_you_mean(name: object, known: Iterable[object], likeness: float = ALIKE) -> str:
+    """The end of a message that offers the nearest known name, if it is at least so alike."""
+    by_text = {str(option).lower(): option for option in known}
+    nearest = get_close_matches(str(name).lower()[:200], by_text, n=1, cutoff=likeness)
+    return f"; did you mean {shown(by_text[nearest[0]])}?" if nearest else ""
