@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 POLICY = """
 import signal, time
 
@@ -21,9 +18,7 @@ class Slow:
 """
 
 
-def test_ctrl_c_in_a_destructor_still_stops_the_command(tmp_path):
+def test_ctrl_c_in_a_destructor_still_stops_the_command(cli, tmp_path):
     (tmp_path / "slow.py").write_text(POLICY)
-    command = [sys.executable, "-m", "vnesim", "run", "--policy", "slow.py:Slow"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
-    assert done.returncode == 130
-    assert "Traceback" not in done.stderr
+    done = cli("run", "--policy", "slow.py:Slow", code=130)
+    assert "Exception ignored" not in done.stderr

@@ -79,6 +79,12 @@ def test_a_distribution_has_the_mean_that_is_written(written):
     assert distribution.sample(np.random.default_rng(0), 50_000).mean() == pytest.approx(5, rel=0.02)
 
 
+def test_a_normal_distribution_is_clipped_at_zero():
+    drawn = Distribution.parse("normal:1,2").sample(np.random.default_rng(0), 50_000)
+    assert drawn.min() == 0
+    assert drawn.mean() == pytest.approx(1.3956, rel=0.02)  # Φ(1/2) + 2 φ(1/2)
+
+
 def test_swapped_arguments_are_refused_unless_rules_give_the_amounts(samples):
     with pytest.raises(InputError, match="this is a substrate, not a request"):
         read_request(samples / "ring.json")

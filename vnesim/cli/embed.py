@@ -71,7 +71,6 @@ def command(
 
 
 def _print_embedding(facts: dict[str, Any]) -> None:
-
     hosts = [(node, str(host)) for node, host in facts["placement"].items()]
     paths = [(f"{each['source']}–{each['target']}", " → ".join(map(str, each["path"]))) for each in facts["paths"]]
     for heading, rows in ((("node", "host"), hosts), (("link", "path"), paths)):

@@ -50,7 +50,6 @@ GapOption = Annotated[
 
 def told(loaded: "Loaded[Graph]", source: str) -> "Graph":
     """The graph, once what was assumed about it has been said."""
-
     for assumption in loaded.assumptions:
         note(f"{source}: assumed: {assumption}")
     return loaded.graph
